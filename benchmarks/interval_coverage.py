@@ -7,9 +7,8 @@ import sys
 
 import numpy as np
 
-from leadline.assessment.fit.estimate import fit, refit
-from leadline.assessment.fit.mcmc import sample_chain
-from leadline.assessment.fit.summary import INTERVAL
+from leadline.studies.assessment.sources.fit.estimate import fit, refit
+from leadline.studies.assessment.sources.fit.mcmc import sample_chain
 from tests.support.simulated import ONE_WAY, R0, STEEPNESS, simulated
 
 REPLICATES = 200
@@ -40,7 +39,7 @@ def misses(method, stocks, replicates=REPLICATES, **case):
         problem, history = simulated(seed, **case)
         sample = draw(method, problem, seed, replicates)
         drawn = quantities(sample.r0, sample.productivity, sample)
-        lower, upper = np.percentile(drawn, INTERVAL, axis=1)
+        lower, upper = np.percentile(drawn, (2.5, 97.5), axis=1)
         truth = quantities(R0, STEEPNESS, history)
         below, above = below + (truth < lower), above + (truth > upper)
     return below, above

@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from benchmarks.projection_baselines import mean_catch_t, with_numpy, with_scalar_numba
-from leadline.arrays import Arrays
-from leadline.assessment.case import Case, Work
-from leadline.assessment.projection.outcomes import Outcomes
-from leadline.assessment.replicates import Replicates
-from leadline.scenarios.study import load_study
+from leadline.core.arrays import Arrays
+from leadline.population.operating_models import OperatingModels
+from leadline.studies.assessment.case import Case, Work
+from leadline.studies.assessment.projection.outcomes import Outcomes
+from leadline.studies.assessment.sources import read_source
+from leadline.studies.loading import load_study
 from leadline.sweep.pieces import nothing_held
 from leadline.sweep.unit import Unit
 
@@ -77,7 +78,7 @@ def measure() -> list[dict[str, Any]]:
 
 def _case(study: str, scenario: str, changes: dict[str, Any]) -> Case:
     loaded = load_study(study, scenarios=[scenario], overrides=changes)
-    return Case.build(loaded.scenarios[0], loaded.tables)
+    return Case.build(loaded.scenarios[0], read_source(loaded.scenarios[0], loaded.tables))
 
 
 def _at_levels(case: Case, levels: Any) -> Case:
@@ -99,7 +100,8 @@ def _jobs(case: Case, fitted: dict[str, Arrays]) -> dict[str, Job]:
     each = len(projection.levels) * projection.trials * len(projection.years)
     jobs: dict[str, Job] = {"Leadline": (project, each * settings.uncertainty.replicates)}
     expected_t = Outcomes.from_arrays(project()[0]).mean_catch_t[:, 0]
-    first = Replicates.gather([fitted[stages["replicates"][0].key]], range(1))
+    stored = [fitted[stages["replicates"][0].key]]
+    first = OperatingModels.gather(case.source.stock, stored, range(1))
     for name, version in {"scalar numba": with_scalar_numba, "NumPy": with_numpy}.items():
         baseline = partial(mean_catch_t, version, projection, first, settings.seed)
         np.testing.assert_allclose(baseline(), expected_t, rtol=1e-4, err_msg=name)

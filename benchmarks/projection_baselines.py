@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from leadline.arrays import Floats, Ints
-from leadline.assessment.projection.design import Projection
-from leadline.assessment.projection.noise import Draws
-from leadline.assessment.projection.rules import WatchedStock
-from leadline.assessment.projection.simulate import draw_noise
-from leadline.assessment.replicates import Replicates
+from leadline.core.arrays import Floats, Ints
+from leadline.population.operating_models import OperatingModels
+from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.noise import Draws
+from leadline.studies.assessment.projection.rules import WatchedStock
+from leadline.studies.assessment.projection.simulate import draw_noise
 
 TINY = 1e-30
 
@@ -55,11 +55,13 @@ class Stick(NamedTuple):
 Version = Callable[[Fish, Stick, float, Floats], float]
 
 
-def mean_catch_t(version: Version, projection: Projection, one: Replicates, seed: int) -> Floats:
+def mean_catch_t(
+    version: Version, projection: Projection, one: OperatingModels, seed: int
+) -> Floats:
     """[level] on the kernel's own draws."""
-    stock, rule, years = projection.stock, projection.rule, len(projection.years)
-    unfished = one.r0[0] * stock.unfished_per_recruit()
-    edges, older = np.cumsum([0, *stock.classes_by_sex]), stock.weight_kg.copy()
+    stock, rule, years = one.shared, projection.rule, len(projection.years)
+    unfished = one.r0[0] * stock.unfished_per_recruit
+    edges, older = np.cumsum([0, *stock.classes_by_group]), stock.weight_kg.copy()
     older[edges[:-1]] = 0
     fish = Fish(
         one.numbers[0],

@@ -9,8 +9,14 @@ from time import process_time
 import numpy as np
 from scipy.optimize import minimize
 
-from leadline.assessment.fit.estimate import fit, point_of, refit, refit_starts, resample
-from leadline.assessment.fit.surface import Surface
+from leadline.studies.assessment.sources.fit.estimate import (
+    fit,
+    point_of,
+    refit,
+    refit_starts,
+    resample,
+)
+from leadline.studies.assessment.sources.fit.surface import Surface
 from tests.support.fitting import problem_of
 from tests.support.scipy_search import AS_GOOD, WHISKERY_FITS, gaps_to_scipy
 

@@ -15,10 +15,9 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from leadline.pipeline.kinds import make_plan
 from leadline.pipeline.workload import estimates
-from leadline.scenarios.study import load_study
 from leadline.scenarios.study_file import EXAMPLES
+from leadline.studies.loading import load_study, make_plan
 
 Row = dict[str, Any]
 

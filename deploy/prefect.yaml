@@ -1,4 +1,4 @@
-# Reassessment on a Prefect work pool (docs/reassessment.md). Edit the paths and the schedule, then:
+# Reassessment on a Prefect work pool (docs/guides/reassessment.md). Edit the paths and the schedule, then:
 #
 #   prefect work-pool create leadline --type process
 #   prefect deploy --all --prefect-file deploy/prefect.yaml

@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.browser import chromium
+
 
 @pytest.fixture(scope="session")
 def shared():
@@ -19,3 +21,10 @@ def _own_prefect_home(tmp_path_factory):
         patch.delenv("PREFECT_API_URL", raising=False)
         patch.setenv("PREFECT_HOME", str(tmp_path_factory.mktemp("prefect")))
         yield
+
+
+@pytest.fixture(scope="module")
+def browser():
+    # Not for the whole session: Playwright's event loop would be in the way of other tests'.
+    with chromium() as browser:
+        yield browser

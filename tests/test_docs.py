@@ -9,7 +9,7 @@ import leadline
 from leadline.cli import parser
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def prose(page):
@@ -22,7 +22,7 @@ def anchors(page):
     return named | set(re.findall(r'<a id="([^"]+)">', prose(page)))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
         linked = page.parent / target if target else page
@@ -32,11 +32,12 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = prose(PAGES[0])
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"({path})" not in readme] == []
 
 
 def test_every_command_and_public_name_is_documented():
-    page = prose(ROOT / "docs" / "commands.md")
+    page = prose(ROOT / "docs" / "reference" / "commands.md")
     commands = re.findall(r"^ {4}(\w+)", parser().format_help(), flags=re.MULTILINE)
     assert "run" in commands
     names = [*(f"leadline {command}" for command in commands), *leadline.__all__]
@@ -44,7 +45,7 @@ def test_every_command_and_public_name_is_documented():
 
 
 def test_the_python_example_runs(tmp_path):
-    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "reference" / "commands.md").read_text(encoding="utf-8")
     (code,) = re.findall(r"```python\n(.*?)```", page, flags=re.DOTALL)
     (tmp_path / "example.py").write_text(code, encoding="utf-8")
     printed = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)

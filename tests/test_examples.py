@@ -2,13 +2,12 @@ from pathlib import Path
 
 import pytest
 
-from leadline.pipeline.kinds import make_plan
-from leadline.scenarios.study import load_study
 from leadline.scenarios.study_file import EXAMPLES, example_names
+from leadline.studies.loading import load_study, make_plan
 from leadline.sweep.pieces import nothing_held
 from tests.support.running import summarise
 
-PAGE = (Path(__file__).parents[1] / "docs" / "examples.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[1] / "docs" / "guides" / "examples.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("example", example_names())

@@ -11,8 +11,7 @@ import pandas as pd
 import pytest
 
 import leadline
-from leadline.pipeline.kinds import make_plan
-from leadline.pipeline.restore import restore_study
+from leadline.studies.loading import make_plan, restore_study
 from tests.support import commands
 
 STORES = Path(__file__).parent / "data" / "stores"

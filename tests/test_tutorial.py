@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.commands import leadline, read_table
 
-PAGE = (Path(__file__).parents[1] / "docs" / "tutorial.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[1] / "docs" / "guides" / "tutorial.md").read_text(encoding="utf-8")
 
 
 def blocks(language):

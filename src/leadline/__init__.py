@@ -5,7 +5,7 @@ The names in `__all__` are the public API. They load on first use, so that `--he
 
 from typing import TYPE_CHECKING
 
-from leadline.errors import InfrastructureError, InputError, LeadlineError
+from leadline.core.errors import InfrastructureError, InputError, LeadlineError
 
 if TYPE_CHECKING:
     from leadline.api import (

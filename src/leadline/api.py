@@ -7,17 +7,17 @@ from typing import Any
 
 from leadline.flows.connection import Connection
 from leadline.flows.run import perform_as_flow
+from leadline.pipeline import reporting
 from leadline.pipeline.diagnose import diagnose_run
-from leadline.pipeline.kinds import make_plan
-from leadline.pipeline.manifest import finished_results
 from leadline.pipeline.run import open_run
 from leadline.pipeline.terminal import console_progress
-from leadline.report import outputs
 from leadline.report.figure import Figure
-from leadline.results import Results, ScenariosFailed
-from leadline.scenarios.study import Study, load_study
+from leadline.results.finished import Results, ScenariosFailed
+from leadline.results.manifest import finished_results
+from leadline.scenarios.study import Study
 from leadline.scenarios.study_file import default_output
 from leadline.storage.folder import Folder
+from leadline.studies.loading import load_study, make_plan
 from leadline.sweep.options import ClusterOptions
 
 __all__ = [
@@ -59,7 +59,7 @@ def diagnose(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Results:
-    """Add diagnostics to the finished assessment in `out`, as `leadline diagnose` does."""
+    """Add diagnostics to the finished run in `out`, as `leadline diagnose` does."""
     cluster = ClusterOptions(workers=workers, scheduler=scheduler)
     sizes = {"peels": peels, "restarts": restarts}
     return diagnose_run(Folder(out), cluster, console_progress(), scenarios, sizes)
@@ -72,7 +72,7 @@ def open_results(out: str | Path) -> Results:
 
 def figures(results: Results) -> Mapping[str, Figure]:
     """The report's figures by name. Each shows in a notebook, and has `save(path)`."""
-    return outputs.figures(results)
+    return reporting.figures(results)
 
 
 def run_on(

@@ -6,7 +6,7 @@ import pytest
 
 from leadline.archive import retries
 from leadline.archive.folder import Archive
-from leadline.errors import InfrastructureError, InputError, LeadlineError
+from leadline.core.errors import InfrastructureError, InputError, LeadlineError
 from leadline.storage.folder import Folder, LockedError
 from tests.support.archives import Agency, contents, data_until
 from tests.support.commands import read_table

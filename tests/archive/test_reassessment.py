@@ -9,7 +9,7 @@ import pytest
 
 import leadline
 from leadline.archive import reassessment
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 from leadline.pipeline.outputs import rebuild_outputs
 from leadline.storage.folder import Folder
 from tests.support.archives import contents, data_until

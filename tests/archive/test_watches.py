@@ -2,7 +2,7 @@ import pytest
 
 from leadline.archive.options import Options
 from leadline.archive.watches import plan_watches
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 from tests.support.archives import Agency
 
 

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from leadline import InputError, LeadlineError, diagnose, figures, open_results
-from leadline.assessment.diagnostics.work import TABLES
+from leadline.studies.assessment.tables import DIAGNOSTICS
 from tests.support.browser import chromium, opened, settle
 from tests.support.commands import csv_files, leadline, read_table
 from tests.support.servers import Processes
@@ -40,7 +40,7 @@ def out(diagnosed, tmp_path):
 def test_the_named_scenarios_are_diagnosed_from_the_store_alone(diagnosed):
     out, before, said = diagnosed
     assert "leadline diagnose OUT" in before
-    assert {f"{name}.csv" for name in TABLES} <= set(csv_files(out))
+    assert {f"{name}.csv" for name in DIAGNOSTICS} <= set(csv_files(out))
     assert read_table(out, "diagnostics")["scenario"].tolist() == ["A"] * 5 + [ODD] * 5
     assert "MASE" in said
     assert f"Warning: [{ODD}] The model forecasts index 'cpue'" in said
@@ -64,7 +64,7 @@ def test_the_report_draws_them_and_warns_at_the_top(out):
 def test_running_again_keeps_them_until_a_fit_changes(out, tmp_path):
     tables, study = csv_files(out), whiskery(tmp_path / "study", SCENARIOS, text=BEST_FIT)
     leadline("run", study, "--out", out, "--trials", 10, *HERE)
-    assert all(csv_files(out)[f"{name}.csv"] == tables[f"{name}.csv"] for name in TABLES)
+    assert all(csv_files(out)[f"{name}.csv"] == tables[f"{name}.csv"] for name in DIAGNOSTICS)
     assert any("no proven skill" in finding.text for finding in open_results(out).findings)
 
     whiskery(study.parent, SCENARIOS.replace("age = 4", "age = 5"), text=BEST_FIT)
@@ -79,7 +79,7 @@ def test_a_study_is_run_first_only_if_it_has_to_be(diagnosed, tmp_path):
     whiskery(tmp_path / "shark", SCENARIOS, text=BEST_FIT)
     command = ("diagnose", "shark", "--scenario", "A", "--no-prefect", "--workers", 2)
     assert "project: computed" in leadline(*command, cwd=tmp_path).stdout
-    for name in TABLES:
+    for name in DIAGNOSTICS:
         alone = read_table(tmp_path / "shark-results", name)
         assert alone.equals(read_table(diagnosed[0], name)[: len(alone)].astype(alone.dtypes))
     again = leadline(*command, cwd=tmp_path).stdout
@@ -94,7 +94,9 @@ def test_a_design_can_be_added_to_what_is_there(out):
 
 
 def test_results_of_another_version_are_refused(out, monkeypatch):
-    monkeypatch.setattr("leadline.assessment.fit.sources.model_version", lambda _: "another")
+    monkeypatch.setattr(
+        "leadline.studies.assessment.sources.fit.work.model_version", lambda _: "another"
+    )
     with pytest.raises(LeadlineError, match="First repeat the run: leadline run"):
         diagnose(out)
 

@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from leadline.arrays import aligned_zeros
+from leadline.core.arrays import aligned_zeros
 from leadline.kernels import lanes
 from leadline.kernels.lanes_math import exp, log
 

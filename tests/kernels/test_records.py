@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from leadline.arrays import Flags, Floats, Ints
+from leadline.core.arrays import Flags, Floats, Ints
 from leadline.kernels.compiling import kernel
 from leadline.kernels.records import WIDTH, Record, Vectors, flat
 

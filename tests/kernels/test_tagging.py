@@ -4,7 +4,7 @@ from scipy.stats import poisson
 
 from leadline.kernels.tagging import Experiment, derivatives, poisson_quantiles, tagged_numbers
 from leadline.kernels.tagging_fit import fit_rates
-from leadline.tagging.simulation import refit, simulate_recaptures
+from leadline.studies.tagging.simulation import refit, simulate_recaptures
 from tests.support import tagging as judge
 
 

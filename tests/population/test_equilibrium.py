@@ -19,7 +19,7 @@ ADULT = np.array([0.0, 1.0])
 def two_ages(form):
     """Pups, then adults of 1 kg that all breed and are all fished: everything has a closed form."""
     return Stock(
-        classes_by_sex=np.array([2]),
+        classes_by_group=np.array([2]),
         natural_mortality=np.full(2, 0.2),
         weight_kg=ADULT,
         mature_weight_kg=ADULT,
@@ -60,7 +60,7 @@ def test_the_capped_curve_falls_off_a_cliff_at_a_fifth_of_unfished():
     np.testing.assert_allclose(crash_rate, rate_at(1 / (5 * steepness)), rtol=1e-6)
     assert msy_rate[-1] == pytest.approx(crash_rate[-1], rel=1e-6)
     on_the_edge = msy_equilibrium(stock, [1], steepness).spawning_output[-1]
-    assert on_the_edge == pytest.approx(0.2 * stock.unfished_per_recruit()[1], rel=1e-5)
+    assert on_the_edge == pytest.approx(0.2 * stock.unfished_per_recruit[1], rel=1e-5)
 
 
 def test_pup_survival_gives_a_schaefer_curve():
@@ -69,14 +69,14 @@ def test_pup_survival_gives_a_schaefer_curve():
     assert crash_rate == pytest.approx(rate_at(1 / 3), rel=1e-6)
     assert msy_rate == pytest.approx(crash_rate / 2, rel=1e-6)
     biomass = msy_equilibrium(stock, [1], 3.0).total_biomass_kg
-    assert biomass == pytest.approx(stock.unfished_per_recruit()[1] / 2, rel=1e-6)
+    assert biomass == pytest.approx(stock.unfished_per_recruit[1] / 2, rel=1e-6)
 
 
 def test_compensating_mortality_makes_room_for_exactly_the_catch():
     stock, strength, rate = two_ages("natural_mortality"), 0.8, 0.05
     depletion = 1 + np.log(1 - rate) / (0.2 * strength)
     biomass = equilibrium(stock, [1], strength, rate).total_biomass_kg
-    assert biomass == pytest.approx(depletion * stock.unfished_per_recruit()[1], rel=1e-10)
+    assert biomass == pytest.approx(depletion * stock.unfished_per_recruit[1], rel=1e-10)
     _, crash_rate = msy_and_crash_rates(stock, [1], [strength, 1.0])
     assert crash_rate == pytest.approx(1 - np.exp(-0.2 * np.array([strength, 1.0])), rel=1e-6)
 

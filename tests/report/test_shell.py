@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 from leadline.report.bundle import vega_bundle
 from leadline.report.charts import amount, colour, layer, layers, panels, picked, tooltip, year_axis
 from leadline.report.figure import Figure, Picker

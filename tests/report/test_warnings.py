@@ -2,8 +2,8 @@ from types import SimpleNamespace
 
 import pandas as pd
 
-from leadline.plan import Finding
 from leadline.report import common
+from leadline.results.finished import Finding
 
 
 def results_with(*warnings):

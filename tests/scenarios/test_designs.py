@@ -3,7 +3,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 from leadline.scenarios.designs import generate
 from tests.support.designs import design
 

@@ -3,11 +3,11 @@ import json
 import jsonschema
 import pytest
 
-from leadline.errors import InputError
-from leadline.scenarios.schema.json_schema import json_schema
-from leadline.scenarios.study import load_study
+from leadline.core.errors import InputError
+from leadline.core.toml_files import parse
 from leadline.scenarios.study_file import EXAMPLES, example_names
-from leadline.text.toml_files import parse
+from leadline.studies.json_schema import json_schema
+from leadline.studies.loading import load_study
 from tests.support.whiskery import SMALL, whiskery
 
 

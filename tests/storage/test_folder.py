@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from leadline.errors import InfrastructureError, InputError
+from leadline.core.errors import InfrastructureError, InputError
 from leadline.storage import lease
 from leadline.storage.folder import LOCK, Folder
 from tests.support.servers import KEY_ID, SECRET, Processes, free_port, until

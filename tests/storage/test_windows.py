@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 from leadline.storage import windows
 from leadline.storage.folder import Folder
 

@@ -3,13 +3,12 @@
 import pandas as pd
 
 from leadline.comparison import compare
-from leadline.pipeline.kinds import make_plan
 from leadline.pipeline.run import Run
 from leadline.pipeline.terminal import Lines
-from leadline.scenarios.study import load_study
 from leadline.scenarios.study_file import EXAMPLES
 from leadline.storage.folder import Folder
 from leadline.storage.store import Store
+from leadline.studies.loading import load_study, make_plan
 from tests.support.running import write_study
 
 _WHISKERY = EXAMPLES / "whiskery"

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from leadline.scenarios.study import load_study
+from leadline.studies.loading import load_study
 from tests.support.running import write_study
 
 LIFE_TABLE = """

@@ -2,7 +2,7 @@
 
 import tomllib
 
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 from leadline.scenarios.schema.variations import Variations
 from leadline.scenarios.validation import validate
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from leadline.assessment.diagnostics.work import Diagnosis
+from leadline.studies.assessment.diagnostics.work import Diagnosis
 from tests.support.running import run_units
 
 

@@ -22,7 +22,7 @@ def random_stock(rng, form, fleets, oldest=25):
     domed = (rng.random((fleets, 1)) < 0.5) | (age < peaks)
     selectivity = np.where(domed, np.exp(-(((age - peaks) / widths) ** 2)), 1.0)
     return Stock(
-        classes_by_sex=classes,
+        classes_by_group=classes,
         natural_mortality=rng.uniform(0.1, 0.3) * (1 + 2 * (age == 0)),
         weight_kg=weight,
         mature_weight_kg=mature,
@@ -41,11 +41,11 @@ def random_stock(rng, form, fleets, oldest=25):
 def run_years(stock, shares, productivity, harvest_rates, years):
     """[rate, class] numbers after these years from the unfished state, and the [rate] catch."""
     rates = np.asarray(harvest_rates, dtype=float)[:, None]
-    last = np.cumsum(stock.classes_by_sex) - 1
-    first = last - stock.classes_by_sex + 1
+    last = np.cumsum(stock.classes_by_group) - 1
+    first = last - stock.classes_by_group + 1
     older_weight = stock.weight_kg.copy()
     older_weight[first] = 0
-    unfished = stock.unfished_per_recruit()
+    unfished = stock.unfished_per_recruit
     numbers = np.tile(unfished, (len(rates), 1))
     for _ in range(years):
         room = 1 - (numbers @ older_weight / (unfished @ older_weight))[:, None]

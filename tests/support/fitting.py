@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from leadline.assessment.fishery import read_fishery
-from leadline.assessment.fit.problem import build_problem
-from leadline.assessment.fit.sources import best_fit, replicate_source
-from leadline.assessment.fit.summary import summarise_fit
-from leadline.assessment.fit.surface import Surface
-from leadline.assessment.stock import build_stock
-from leadline.scenarios.study import load_study
+from leadline.studies.assessment.fishery import read_fishery
+from leadline.studies.assessment.sources.fit.problem import build_problem
+from leadline.studies.assessment.sources.fit.summary import summarise_fit
+from leadline.studies.assessment.sources.fit.surface import Surface
+from leadline.studies.assessment.sources.fit.work import best_fit, replicate_source
+from leadline.studies.assessment.stock.build import build_stock
+from leadline.studies.loading import load_study
 from leadline.sweep.pieces import nothing_held
 from tests.support.running import run_units
 

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 class PlainStock:
     def __init__(self, stock, r0, productivity):
         self.stock, self.r0, self.productivity = stock, r0, productivity
-        self.ends = np.cumsum(stock.classes_by_sex)
-        self.youngest = self.ends - stock.classes_by_sex
+        self.ends = np.cumsum(stock.classes_by_group)
+        self.youngest = self.ends - stock.classes_by_group
         self.older_kg = stock.weight_kg.copy()
         self.older_kg[self.youngest] = 0
         self.unfished = r0 * self.per_recruit(stock.natural_mortality)

@@ -2,20 +2,22 @@
 
 import json
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 
-from leadline.assessment.case import Case
-from leadline.assessment.projection.noise import Draws
-from leadline.assessment.projection.outcomes import Outcomes
-from leadline.assessment.projection.work import KEPT, project_piece
-from leadline.assessment.reference_points import reference_points
-from leadline.assessment.replicates import Replicates
-from leadline.scenarios.study import load_study
+from leadline.population.operating_models import OperatingModels
+from leadline.population.reference_points import reference_points
+from leadline.studies.assessment.case import Case
+from leadline.studies.assessment.projection.noise import Draws
+from leadline.studies.assessment.projection.outcomes import Outcomes
+from leadline.studies.assessment.projection.work import KEPT, project_piece
+from leadline.studies.assessment.sources import read_source
+from leadline.studies.loading import load_study
 from tests.support.running import write_study
 
 STUDY = """
@@ -87,7 +89,7 @@ def case_of(changes, events=EVENTS):
         study = load_study(
             write_study(Path(folder), STUDY + events, data_csv=data), overrides=changes
         )
-        return Case.build(study.scenarios[0], study.tables)
+        return Case.build(study.scenarios[0], read_source(study.scenarios[0], study.tables))
 
 
 def as_toml(tables):
@@ -123,8 +125,8 @@ class Population:
 
     def __init__(self, stock, r0, productivity, numbers):
         self.stock, self.r0, self.productivity, self.numbers = stock, r0, productivity, numbers
-        self.youngest = [classes.start for classes in stock.sexes()]
-        self.unfished = r0[..., None] * stock.unfished_per_recruit()
+        self.youngest = [classes.start for classes in stock.groups()]
+        self.unfished = r0[..., None] * stock.unfished_per_recruit
         self.older_weight = stock.weight_kg.copy()
         self.older_weight[self.youngest] = 0
 
@@ -167,7 +169,7 @@ class Population:
         alive = self.numbers * np.maximum(1 - wanted * allowed, 0) * np.exp(-self.mortality())
         lagged = self.recruits()
         self.numbers = np.zeros_like(alive)
-        for sex in stock.sexes():
+        for sex in stock.groups():
             self.numbers[..., sex][..., 1:] = alive[..., sex][..., :-1]
             self.numbers[..., sex][..., -1] += alive[..., sex][..., -1]
         born = (lagged if stock.recruitment_lag else self.recruits()) * luck
@@ -190,16 +192,15 @@ class Population:
                 )
 
 
-def invent_replicates(case, count=3, fished=True):
+def invent_replicates(case, count=3, fished=True, stock=None):
     """Stocks that differ in their parameters and residuals, each run through the catches."""
     random, years = np.random.default_rng(3), len(case.fishery.years)
+    stock, problem = stock or case.source.stock, case.source.problem
     r0, productivity = (
-        p.lower * random.uniform(0.9, 1.2, (count, 1)) for p in case.problem.parameters[:2]
+        p.lower * random.uniform(0.9, 1.2, (count, 1)) for p in problem.parameters[:2]
     )
-    residuals = random.normal(0, 0.4, (count, years)) * (case.problem.residual_sigma > 0)
-    fish = Population(
-        case.stock, r0, productivity, r0[..., None] * case.stock.unfished_per_recruit()
-    )
+    residuals = random.normal(0, 0.4, (count, years)) * (problem.residual_sigma > 0)
+    fish = Population(stock, r0, productivity, r0[..., None] * stock.unfished_per_recruit)
     series = []
     for catch_t, luck in zip(
         case.fishery.catch_t.T * fished, np.exp(np.roll(residuals, -1, 1)).T, strict=True
@@ -209,15 +210,14 @@ def invent_replicates(case, count=3, fished=True):
     series.append(fish.state() | {"x": fish.exploitable_t(), "u": np.zeros((count, 1))})
     past = {name: np.stack([year[name][:, 0] for year in series], axis=-1) for name in series[0]}
     catchability = random.uniform(0.9e-3, 1.1e-3, (count, 1))
-    return Replicates(
+    error = problem.indices.observed / (catchability[..., None] * past["x"][:, :1, :-1])
+    return OperatingModels(
+        shared=stock,
+        own={},
         replicate=np.arange(count),
         r0=r0[:, 0],
         productivity=productivity[:, 0],
-        initial_f=np.zeros(count),
         recruitment_residuals=residuals,
-        nll=np.zeros(count),
-        converged=np.ones(count, bool),
-        at_bound=np.zeros((count, 3), bool),
         numbers=fish.numbers[:, 0],
         unfished_total_biomass_t=past["total_biomass"][:, 0],
         unfished_mature_biomass_t=past["mature_biomass"][:, 0],
@@ -228,7 +228,7 @@ def invent_replicates(case, count=3, fished=True):
         recruits=np.zeros((count, years + 1)),
         exploitable_biomass_t=past["x"],
         harvest_rate=past["u"][:, :-1],
-        fitted_index=catchability[..., None] * past["x"][:, :1, :-1],
+        index_error=np.nan_to_num(error, nan=1),
         catchability=catchability,
         index_sigma=np.tile(random.uniform(0.1, 0.3, (count, 1, 1)), years),
     )
@@ -242,16 +242,20 @@ class Trial:
     count: int = 3
     fished: bool = True
     events: str = EVENTS
+    reshape: Callable = lambda stock: stock
+    """Makes the study's stock into one that no study file can describe."""
 
     def __post_init__(self):
         self.case = case_of(self.changes, self.events)
         self.settings, self.projection = self.case.scenario.settings, self.case.projections["plan"]
-        self.replicates = invent_replicates(self.case, self.count, self.fished)
+        past = self.reshape(self.case.source.stock)
+        self.replicates = invent_replicates(self.case, self.count, self.fished, past)
+        self.stock = replace(past, gears=past.gears.changing(self.projection.gears))
 
     def run(self, wanted=None, levels=None, sampled=0):
         wanted, levels = wanted or range(self.count), levels or self.projection.levels
-        stored = [self.replicates.arrays()]
-        return project_piece(self.projection, wanted, levels, self.settings.seed, sampled, stored)
+        stock, stored, seed = self.replicates.shared, [self.replicates.arrays()], self.settings.seed
+        return project_piece(self.projection, stock, wanted, levels, seed, sampled, stored)
 
     @cached_property
     def arrays(self):
@@ -275,7 +279,9 @@ class Trial:
 
     @cached_property
     def msy(self):
-        points = reference_points(self.projection.stock, self.case.shares, self.replicates)
+        points = reference_points(
+            replace(self.replicates, shared=self.stock), self.case.source.shares
+        )
         return {
             "total_biomass": points.total_biomass_at_msy_t,
             "mature_biomass": points.mature_biomass_at_msy_t,
@@ -285,16 +291,19 @@ class Trial:
         }
 
     def _plain_level(self, level):
-        replicates, noise, shares = self.replicates, self._noise, self.case.shares
+        replicates, noise, shares = self.replicates, self._noise, self.case.source.shares
         numbers = np.repeat(replicates.numbers[:, None], self.projection.trials, axis=1)
         parameters = replicates.r0[:, None], replicates.productivity[:, None]
-        fish = Population(self.projection.stock, *parameters, numbers)
-        observed, fitted = self.case.problem.indices.observed[0], replicates.fitted_index[:, 0]
+        fish = Population(self.stock, *parameters, numbers)
+        observed = self.case.source.indices.observed[0]
+        fitted = replicates.catchability * replicates.exploitable_biomass_t[:, 0, :-1]
         index = list(np.where(np.isnan(observed), fitted, observed).T[..., None])
         quota, years = self.case.fishery.catch_t[:, -1].sum(), []
         for year in range(len(self.projection.years)):
             quota = self._quota(level, year, quota, fish, index)
-            expected = replicates.catchability * fish.exploitable_t(self.case.stock.gears)[..., 0]
+            expected = (
+                replicates.catchability * fish.exploitable_t(self.replicates.shared.gears)[..., 0]
+            )
             index.append(expected * noise.index[:, year])
             asked = quota * noise.implementation[:, year]
             catch_t = asked[..., None] * shares
@@ -310,7 +319,7 @@ class Trial:
             return rule.decided_catch_t[year]
         if rule.of:
             level = level * (self.msy["harvest_rate"][:, None] if rule.of == "msy" else today)
-        full = level / fish.harvest_rate(self.case.shares)
+        full = level / fish.harvest_rate(self.case.source.shares)
         match rule.rule:
             case "constant_catch":
                 return level
@@ -356,7 +365,7 @@ class Trial:
             z[:, :, year] = rho * z[:, :, year - 1] + np.sqrt(1 - rho**2) * z[:, :, year]
         recruitment = lognormal(z, settings.recruitment_cv)
         if settings.resample_residuals:
-            pools = replicates.recruitment_residuals[:, self.case.problem.residual_sigma > 0]
+            pools = replicates.recruitment_residuals[:, self.case.source.problem.residual_sigma > 0]
             picks = (draws.uniform("recruitment")[:, 0] * pools.shape[1]).astype(int)
             recruitment = np.exp([pool[pick] for pool, pick in zip(pools, picks, strict=True)])
         if shift := settings.recruitment_shift:

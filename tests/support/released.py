@@ -15,9 +15,9 @@ import leadline
 from leadline.archive.options import Options
 from leadline.cli import parser
 from leadline.comparison import compare
-from leadline.scenarios.schema.json_schema import json_schema
-from leadline.scenarios.schema.kinds import KINDS
 from leadline.scenarios.study_file import EXAMPLES
+from leadline.studies import KINDS
+from leadline.studies.json_schema import json_schema
 from tests.support.archives import Agency, data_until
 from tests.support.comparing import finished
 from tests.support.running import write_study

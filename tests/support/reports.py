@@ -2,12 +2,11 @@
 
 from dataclasses import asdict
 
-from leadline.pipeline.kinds import make_plan
 from leadline.pipeline.provenance import record_provenance, scenarios_table
-from leadline.results import Results
-from leadline.scenarios.study import load_study
+from leadline.results.finished import Results
 from leadline.storage.folder import Folder
 from leadline.storage.store import Store
+from leadline.studies.loading import load_study, make_plan
 from leadline.sweep.pieces import nothing_held
 from tests.support.running import run_units
 

@@ -1,7 +1,7 @@
 """Running a study's units in this process, without workers or a store."""
 
-from leadline.pipeline.kinds import make_plan
-from leadline.scenarios.study import Study, load_study
+from leadline.scenarios.study import Study
+from leadline.studies.loading import load_study, make_plan
 from leadline.sweep.pieces import nothing_held
 
 

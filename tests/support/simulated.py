@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from leadline.assessment.fishery import Fishery
-from leadline.assessment.fit.indices import Indices
-from leadline.assessment.fit.parameters import Parameter
+from leadline.studies.assessment.fishery import Fishery
+from leadline.studies.assessment.indices import Indices
+from leadline.studies.assessment.sources.fit.parameters import Parameter
 from tests.support.fitting import problem_of
 from tests.support.plain_fit import plain_history
 

@@ -1,8 +1,8 @@
 """A small assessment study to vary, for tests of its stock and fleets."""
 
-from leadline.assessment.fishery import read_fishery
-from leadline.assessment.stock import build_stock
-from leadline.scenarios.study import load_study
+from leadline.studies.assessment.fishery import read_fishery
+from leadline.studies.assessment.stock.build import build_stock
+from leadline.studies.loading import load_study
 from tests.support.running import write_study
 
 CURVES = {

@@ -2,9 +2,9 @@
 
 import pytest
 
-from leadline.errors import InputError
-from leadline.scenarios.schema.tables import TableSource
-from leadline.scenarios.tables import Tables
+from leadline.core.errors import InputError
+from leadline.tables import Tables
+from leadline.tables.source import TableSource
 
 
 def read(folder, content, columns=("year",), **keys):

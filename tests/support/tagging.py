@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from leadline.scenarios.study import load_study
-from leadline.tagging.reading import build_programme
+from leadline.studies.loading import load_study
+from leadline.studies.tagging.reading import build_programme
 from tests.support.running import write_study
 
 STUDY = """

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from leadline.errors import LeadlineError
+from leadline.core.errors import LeadlineError
+from leadline.core.streams import stream
 from leadline.storage.folder import Folder
 from leadline.storage.store import Store
-from leadline.streams import stream
 from leadline.sweep.options import ClusterOptions
 from leadline.sweep.sweep import Sweep
 from leadline.sweep.unit import Unit

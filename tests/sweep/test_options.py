@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 from leadline.sweep.cluster_file import read_cluster_file
 from leadline.sweep.options import ClusterOptions
 

@@ -5,7 +5,7 @@ import signal
 
 import pytest
 
-from leadline.errors import InfrastructureError, InputError
+from leadline.core.errors import InfrastructureError, InputError
 from leadline.storage.folder import Folder
 from leadline.storage.store import Store
 from tests.support.platforms import posix

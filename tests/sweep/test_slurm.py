@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 from leadline.storage.folder import Folder
 from leadline.storage.store import Store
 from tests.support.servers import ROOT, in_background, until

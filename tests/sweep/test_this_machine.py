@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 import pytest
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 from leadline.storage.folder import Folder
 from leadline.storage.store import Store
 from leadline.sweep.head_start import head_start

@@ -1,1 +1,1 @@
-"""A study's assessments over time: a dated entry for each change, and what it changed."""
+"""A study's runs over time: a dated entry for each change, and what it changed."""

@@ -4,63 +4,49 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-import pandas as pd
-
-from leadline.archive.alerts import raise_alerts
 from leadline.archive.entry import Entry, number_of
 from leadline.archive.inputs import Inputs
-from leadline.archive.predictions import COLUMNS, check_predictions
-from leadline.archive.readings import take_readings
-from leadline.assessment.alerts import base_case
 from leadline.comparison import Comparison, compare
-from leadline.results import Results
-from leadline.text.formatting import counted, exact, listing
-
-
-@dataclass(frozen=True)
-class Previous:
-    entry: Entry
-    results: Results
-    inputs: Inputs | None
-    """None if this Leadline would refuse them."""
+from leadline.core.formatting import counted, listing
+from leadline.results.finished import Results
+from leadline.studies.monitor import Previous, Review
 
 
 @dataclass(frozen=True)
 class Changes:
     entry: Entry
-    results: Results
     previous: Entry | None
     comparison: Comparison | None
-    predictions: pd.DataFrame
+    review: Review
+    has_several_scenarios: bool
 
 
-def find_changes(name: str, inputs: Inputs, results: Results, previous: Previous | None) -> Changes:
-    readings, study = take_readings(inputs, results), inputs.study
-    comparison, predictions = None, pd.DataFrame(columns=list(COLUMNS))
-    cause, sentences = "first assessment", []
-    if previous:
-        runs = {previous.entry.name: previous.results, name: results}
+def find_changes(
+    name: str, inputs: Inputs, results: Results, last: Entry | None, previous: Previous | None
+) -> Changes:
+    """`previous` is what the `last` entry holds, if there is one."""
+    comparison, cause, sentences = None, "first assessment", []
+    if last and previous:
+        runs = {last.name: previous.results, name: results}
         comparison = compare({f"Entry {number_of(its)}": run for its, run in runs.items()})
-        predictions = check_predictions(inputs, previous.inputs, previous.results)
         cause = "; ".join(_causes(comparison)) or "no change in the input"
         sentences = [finding.text for finding in comparison.findings if finding.kind == "advice"]
-        sentences += _on_predictions(predictions)
-    before = previous.entry.readings if previous else []
+    review = inputs.monitor.review(results, previous, comparison.tables if comparison else {})
     entry = Entry(
         name=name,
-        previous=previous.entry.name if previous else None,
+        previous=last.name if last else None,
         created=datetime.now(UTC).replace(microsecond=0),
-        study=study.name,
+        study=inputs.study.name,
         title=results.title,
         fingerprint=inputs.fingerprint,
-        data_until=inputs.cases[base_case(study)].fishery.year_labels[-1],
+        data_until=inputs.monitor.data_until,
         cause=cause,
         advice=[finding.text for finding in results.findings if finding.kind == "advice"],
-        changes=sentences,
-        readings=readings,
-        alerts=raise_alerts(inputs, results, readings, before, predictions, comparison),
+        changes=[*sentences, *review.sentences],
+        readings=review.readings,
+        alerts=review.alerts,
     )
-    return Changes(entry, results, previous.entry if previous else None, comparison, predictions)
+    return Changes(entry, last, comparison, review, len(inputs.study.scenarios) > 1)
 
 
 def _causes(comparison: Comparison) -> Iterator[str]:
@@ -76,16 +62,3 @@ def _causes(comparison: Comparison) -> Iterator[str]:
         yield "study edited"
     if len(tables["version_changes"]):
         yield "other software"
-
-
-def _on_predictions(predictions: pd.DataFrame) -> Iterator[str]:
-    for scenario, rows in predictions.groupby("scenario", sort=False):
-        where = f" in scenario {scenario}" * (predictions["scenario"].nunique() > 1)
-        expected = f"the {exact(100 * rows['coverage'].iloc[0])}% range predicted"
-        for verdict, its in rows.groupby("verdict", sort=False):
-            values = [f"{row['index']} in {row['label']}" for row in its.to_dict("records")]
-            subject = f"The new index value{'s' * (len(its) > 1)} ({listing(values, most=3)})"
-            if verdict == "not predicted":
-                yield f"{subject} could not be predicted{where}."
-            else:
-                yield f"{subject} fell {verdict} {expected}{where} for the catch really taken."

@@ -1,33 +1,10 @@
-"""`entry.json`: what is said of an entry without opening its store (docs/reassessment.md)."""
+"""`entry.json`: what is said of an entry without opening its store (docs/guides/reassessment.md)."""
 
 from datetime import datetime
-from typing import Literal
 
 from pydantic import BaseModel
 
-
-class Alert(BaseModel, frozen=True):
-    kind: Literal["status", "safe-catch", "index", "fit"]
-    scenario: str
-    text: str
-
-
-class Reading(BaseModel, frozen=True):
-    """One number of the advice, which the index page follows from entry to entry."""
-
-    quantity: str
-    """`safe_catch`, `catch` in the last year of data, or a quantity of history.csv."""
-    scenario: str
-    strategy: str = ""
-    unit: str = ""
-    estimate: float | None
-    lower: float | None = None
-    upper: float | None = None
-    mc_se: float | None = None
-    limit: float | None = None
-    """Below this, the study asks for an alert."""
-    outcome: str = ""
-    """Of a safe catch, as in safe_catch.csv."""
+from leadline.studies.monitor import Alert, Reading
 
 
 class Entry(BaseModel, frozen=True):

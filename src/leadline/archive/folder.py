@@ -1,4 +1,4 @@
-"""An archive's files, on disk or in a bucket (docs/reassessment.md).
+"""An archive's files, on disk or in a bucket (docs/guides/reassessment.md).
 
 An entry is built where it will stay, since an object store cannot rename. Writing its `entry.json`
 completes it, and `latest` moves after that. Each of those is one atomic write.
@@ -14,7 +14,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from leadline.archive.entry import Entry, number_of
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 from leadline.storage.folder import Folder
 from leadline.storage.layout import SEAL, STORE
 

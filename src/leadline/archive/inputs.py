@@ -1,5 +1,6 @@
 """A study and its data as they were at one moment, and whether two such differ."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -7,23 +8,23 @@ from typing import Any, Self
 from leadline.archive.entry import Entry
 from leadline.archive.folder import Archive
 from leadline.archive.options import Options
-from leadline.assessment.alerts import watched_scenarios
-from leadline.assessment.case import Case
-from leadline.assessment.plan import AssessmentPlan
-from leadline.errors import InputError
-from leadline.identity import digest
-from leadline.pipeline.restore import restore_study
-from leadline.results import Results
-from leadline.scenarios.schema.assessment import AssessmentSettings
-from leadline.scenarios.study import Study, load_study
+from leadline.core.errors import InputError
+from leadline.core.identity import digest
+from leadline.results.finished import Results
+from leadline.scenarios.study import Study
+from leadline.studies.kind import kind_named, lacking
+from leadline.studies.loading import load_study, make_plan, restore_study
+from leadline.studies.monitor import Monitor
+from leadline.studies.plan import Plan
 
 
 @dataclass(frozen=True)
 class Inputs:
     """Each file is read once, so what is fingerprinted is what is assessed."""
 
-    study: Study[AssessmentSettings]
-    plan: AssessmentPlan
+    study: Study[Any]
+    plan: Plan
+    monitor: Monitor
 
     @classmethod
     def read(cls, source: str, options: Options) -> Self:
@@ -34,24 +35,20 @@ class Inputs:
             trials=options.trials,
             seed=options.seed,
         )
-        if study.kind != "assessment":
-            cause = f"only an assessment can be reassessed, and this is a '{study.kind}' study"
-            raise InputError(study.file, "kind", cause)
-        watched_scenarios(study)
-        return cls(study, AssessmentPlan(study))
+        return cls._planned(study)
 
     @classmethod
     def of(cls, results: Results) -> Self | None:
         """Those of an entry. None if this Leadline would refuse them."""
-        try:
-            study = restore_study(results)
-            return cls(study, AssessmentPlan(study))
-        except InputError:
-            return None
+        with suppress(InputError):
+            return cls._planned(restore_study(results))
+        return None
 
-    @cached_property
-    def cases(self) -> dict[str, Case]:
-        return {case.scenario.name: case for case in self.plan.cases}
+    @classmethod
+    def _planned(cls, study: Study[Any]) -> Self:
+        if (monitor := kind_named(study.kind).monitor) is None:
+            raise lacking(study, "monitor", "reassessed")
+        return cls(study, plan := make_plan(study), monitor(plan))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -60,8 +57,7 @@ class Inputs:
         Comments, titles, file formats and unused columns are no part of it. It may differ between
         versions of Leadline, so an entry's is worked out afresh for every comparison.
         """
-        cases = {name: digest(_essence(case)) for name, case in self.cases.items()}
-        return digest(_settings(self.study.settings), self.study.designs, cases)
+        return digest(self.monitor.essence)
 
     def check_belongs(self, archive: Archive, newest: Entry) -> None:
         """A study may change its name or its title, but one with neither is another stock's."""
@@ -74,14 +70,3 @@ class Inputs:
         """Whether the files are the same too."""
         mine, theirs = self.study, other.study
         return (mine.text, mine.tables.files) == (theirs.text, theirs.tables.files)
-
-
-def _essence(case: Case) -> tuple[object, ...]:
-    scenario = case.scenario
-    role = (scenario.project, scenario.ensemble_weight, scenario.design)
-    return role, _settings(scenario.settings), case.problem.identity, case.projections
-
-
-def _settings(settings: AssessmentSettings) -> dict[str, Any]:
-    """`data` says only where the table is and how it is written."""
-    return {key: value for key, value in settings if key not in ("title", "data")}

@@ -9,23 +9,23 @@ from time import sleep
 from typing import Self
 
 from leadline.archive import retries
-from leadline.archive.changes import Changes, Previous, find_changes
+from leadline.archive.changes import Changes, find_changes
 from leadline.archive.entry import Entry
 from leadline.archive.folder import INDEX, LATEST, Archive
 from leadline.archive.inputs import Inputs
 from leadline.archive.losses import refuse_losses
 from leadline.archive.options import Options
 from leadline.archive.pages import write_change_report, write_index
-from leadline.errors import InputError, LeadlineError
-from leadline.identity import source_digest
-from leadline.pipeline.manifest import finished_results
+from leadline.core.errors import InputError, LeadlineError
+from leadline.core.identity import source_digest
 from leadline.pipeline.provenance import command_for
 from leadline.pipeline.run import Run, open_run
-from leadline.plan import Finding
-from leadline.results import Results
+from leadline.results.finished import Finding, Results
+from leadline.results.manifest import finished_results
 from leadline.storage.folder import Folder
 from leadline.storage.packs import DamagedError
 from leadline.storage.store import Store
+from leadline.studies.monitor import Previous
 from leadline.sweep.options import ClusterOptions
 from leadline.sweep.progress import Progress
 
@@ -109,7 +109,7 @@ class Reassessment:
         if newest and self.archive.pointer(LATEST) != newest.name:
             self._point_to(newest)
         elif newest and not self.archive.root.exists(INDEX):
-            write_index(self.archive)
+            write_index(self.archive, self._inputs.monitor)
         if is_changed:
             self._name = self.archive.name_after(newest, self._inputs.fingerprint)
             self._steps.append(("prepare", self._prepare))
@@ -119,14 +119,14 @@ class Reassessment:
         inputs.check_belongs(self.archive, newest)
         previous = self._results_of(newest)
         earlier = Inputs.of(previous)
-        self._previous = Previous(newest, previous, earlier)
+        self._previous = Previous(previous, newest.readings, earlier and earlier.monitor)
         if earlier is None or earlier.fingerprint != inputs.fingerprint:
             if not self.options.accept_less_data:
-                refuse_losses(inputs, earlier, previous)
+                refuse_losses(inputs, self._previous)
             return True
         self.outcome = f"No change since entry {newest.name}."
         if not inputs.is_saved_as(earlier):
-            self.outcome += " The files differ, but in nothing that the assessment uses."
+            self.outcome += " The files differ, but in nothing that the study uses."
         if previous.provenance["source"] != source_digest():
             self.outcome += " Another version of Leadline made it: --force shows what that changes."
         return False
@@ -185,14 +185,14 @@ class Reassessment:
                 "is kept for the next attempt."
             )
         self._changes: Changes = find_changes(
-            self._name, self._inputs, run.results(), self._previous
+            self._name, self._inputs, run.results(), self._newest, self._previous
         )
         alerts = self._changes.entry.alerts
         run.add_findings([Finding("warning", a.scenario, f"Alert: {a.text}") for a in alerts])
 
     def _report(self, run: Run) -> None:
         run.perform("report")
-        write_change_report(self._changes, run.out)
+        write_change_report(self._changes, self._inputs.monitor, run.out)
         study = self._inputs.study
         files = [(study.file, study.text.encode()), *study.tables.files.items()]
         names = [PureWindowsPath(path).name for path, _ in files]
@@ -209,6 +209,6 @@ class Reassessment:
 
     def _point_to(self, entry: Entry) -> None:
         """The index comes first, so that a `latest` that has moved leaves nothing to do."""
-        write_index(self.archive)
+        write_index(self.archive, self._inputs.monitor)
         self.archive.point(LATEST, entry)
         self.added, self.outcome = entry, f"Added entry {entry.name}: {entry.cause}."

@@ -1,6 +1,6 @@
 """Which faults are worth another try, and when."""
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 from leadline.storage.folder import LockedError
 
 FIRST_DELAY_SECONDS = 5

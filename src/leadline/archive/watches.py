@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from leadline.archive.folder import Archive
 from leadline.archive.inputs import Inputs
 from leadline.archive.options import Options
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 from leadline.scenarios.study_file import find_study, study_name
 
 

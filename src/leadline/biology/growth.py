@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leadline.arrays import Floats
+from leadline.core.arrays import Floats
 
 Number = float | Floats
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from leadline.arrays import Floats
+from leadline.core.arrays import Floats
 
 Distribution = Literal["normal", "lognormal"]
 

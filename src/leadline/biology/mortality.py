@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from leadline.arrays import Floats
 from leadline.biology.growth import Number
+from leadline.core.arrays import Floats
 
 
 def hoenig(max_age: Number) -> Floats:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leadline.arrays import Flags, Floats
+from leadline.core.arrays import Flags, Floats
 
 ADULT_MATURITY = 0.05
 LEAST_JUVENILE_RATIO = 1.5

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from leadline.arrays import Floats
 from leadline.biology.growth import Number
 from leadline.biology.ogives import logistic
+from leadline.core.arrays import Floats
 
 
 def gillnet(length_mm: Number, mesh_inches: Number, theta1: Number, theta2: Number) -> Floats:

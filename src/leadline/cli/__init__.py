@@ -23,7 +23,7 @@ from leadline.cli import (
     status,
 )
 from leadline.cli.console import tolerate_any_encoding
-from leadline.errors import InputError, LeadlineError
+from leadline.core.errors import InputError, LeadlineError
 
 _COMMANDS = (run, check, init, status, report, diagnose, compare, reassess, schedule, schema)
 

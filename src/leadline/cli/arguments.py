@@ -47,7 +47,7 @@ def add_study_options(parser: ArgumentParser) -> None:
 
 
 def study_from(options: Namespace, source: str | None = None) -> "Study[Any]":
-    from leadline.scenarios.study import load_study
+    from leadline.studies.loading import load_study
 
     return load_study(
         source or options.study,

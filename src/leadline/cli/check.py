@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from leadline.cli import arguments
 from leadline.cli.printing import print_findings, print_table
-from leadline.text.formatting import counted, first_few
+from leadline.core.formatting import counted, first_few
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,9 +13,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def execute(options: Namespace) -> None:
     study = arguments.study_from(options)
-    from leadline.pipeline.kinds import make_plan
     from leadline.pipeline.workload import workload
-    from leadline.plan import Finding
+    from leadline.results.finished import Finding
+    from leadline.studies.loading import make_plan
 
     plan = make_plan(study)
     names = [scenario.name for scenario in study.scenarios]

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from leadline.cli.printing import print_findings
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from leadline.comparison import compare
     from leadline.comparison.files import PAGE, check_folder, write_comparison
-    from leadline.pipeline.manifest import finished_results
+    from leadline.results.manifest import finished_results
     from leadline.storage.folder import Folder
 
     runs = [finished_results(Folder(out)) for out in (options.reference, *options.others)]

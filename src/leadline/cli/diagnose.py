@@ -1,14 +1,14 @@
-"""Check an assessment's fit: runs test, retrospective, hindcast, profiles and restarts."""
+"""Check a study's fit: runs test, retrospective, hindcast, profiles and restarts."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
 from leadline.cli import arguments
 from leadline.cli.printing import print_findings, print_table
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 
 if TYPE_CHECKING:
-    from leadline.results import Results
+    from leadline.results.finished import Results
     from leadline.storage.folder import Folder
 
 
@@ -61,10 +61,10 @@ def _run_of(options: Namespace) -> "Folder":
     """The folder of the run to diagnose."""
     from leadline.api import run_on
     from leadline.pipeline.diagnose import chosen_scenarios, holds_run_of
-    from leadline.scenarios.study import load_study
     from leadline.scenarios.study_file import find_study
     from leadline.storage.folder import Folder
     from leadline.storage.layout import STORE
+    from leadline.studies.loading import load_study
 
     given = Folder(options.source)
     if given.local_path is None or given.local_path.name == STORE or given.child(STORE).names():
@@ -85,8 +85,8 @@ def _run_of(options: Namespace) -> "Folder":
 
 
 def _print_verdicts(results: "Results") -> None:
-    from leadline.plan import Finding
     from leadline.report.text import words
+    from leadline.results.finished import Finding
 
     verdicts = results.tables["diagnostics"]
     print()

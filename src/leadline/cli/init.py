@@ -4,7 +4,7 @@ import shutil
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from leadline.errors import InputError, suggestion
+from leadline.core.errors import InputError, suggestion
 from leadline.scenarios.study_file import EXAMPLES, example_names
 
 

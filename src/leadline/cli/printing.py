@@ -6,12 +6,12 @@ import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from leadline.text.formatting import first_few, one_line
+from leadline.core.formatting import first_few, one_line
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from leadline.plan import Finding
+    from leadline.results.finished import Finding
 
 
 def print_table(table: "pd.DataFrame") -> None:

@@ -80,7 +80,7 @@ def _perform_with_prefect(reassessment: "Reassessment") -> None:
 
 def _print_outcome(reassessment: "Reassessment") -> None:
     from leadline.archive.folder import CHANGES, INDEX
-    from leadline.plan import Finding
+    from leadline.results.finished import Finding
 
     entry, archive = reassessment.added, reassessment.archive
     if entry is None:

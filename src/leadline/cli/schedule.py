@@ -9,7 +9,7 @@ from datetime import timedelta
 from leadline.cli import arguments
 from leadline.cli.printing import print_findings
 from leadline.cli.reassess import add_shared_arguments, options_from
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 
 _SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86_400}
 _LONGEST_DAYS = 366
@@ -45,7 +45,7 @@ def execute(given: Namespace) -> None:
     from leadline.archive.watches import plan_watches
     from leadline.flows.server import LocalServer
     from leadline.flows.settings import prepare_to_serve, users_server
-    from leadline.plan import Finding
+    from leadline.results.finished import Finding
 
     options, address = options_from(given), users_server()
     if given.port:

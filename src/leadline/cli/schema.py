@@ -3,12 +3,14 @@
 import json
 from argparse import ArgumentParser, Namespace
 
+from leadline.studies import DEFAULT_KIND
+
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--kind", default="assessment", help="of study (default: assessment)")
+    parser.add_argument("--kind", default=DEFAULT_KIND, help="of study (default: %(default)s)")
 
 
 def execute(options: Namespace) -> None:
-    from leadline.scenarios.schema.json_schema import json_schema
+    from leadline.studies.json_schema import json_schema
 
     print(json.dumps(json_schema(options.kind), indent=2))

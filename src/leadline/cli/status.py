@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from leadline.cli import arguments
 from leadline.cli.printing import print_table
-from leadline.text.formatting import first_few
+from leadline.core.formatting import first_few
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -6,14 +6,11 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from leadline.comparison import data, keys
-from leadline.comparison.projections import compare_projections
-from leadline.comparison.rows import compare_rows
-from leadline.comparison.run import Pair, Run
+from leadline.comparison.rows import comparing_of
 from leadline.comparison.sentences import Sentences
-from leadline.comparison.status import status_changes
-from leadline.errors import InputError
-from leadline.plan import Finding
-from leadline.results import Results
+from leadline.core.errors import InputError
+from leadline.results.finished import Finding, Results
+from leadline.results.pair import Pair, Run
 
 
 @dataclass(frozen=True)
@@ -64,32 +61,17 @@ def _compare_pair(pair: Pair) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
         "scenario_changes": keys.scenario_changes(pair),
         "version_changes": keys.version_changes(pair),
     }
-    if pair.after.results.kind == "assessment":
-        tables["status_changes"] = status_changes(pair)
-        results, findings = compare_projections(pair)
-    else:
-        results, findings = compare_rows(pair)
-    tables |= results
-    sentences = Sentences(pair, tables, data_known=not unread)
-    return tables, [*sentences.findings(), *unread, *findings]
+    results = comparing_of(pair.after.results.kind).differences(pair)
+    sentences = Sentences(pair, tables, results, data_known=not unread)
+    return tables | results.tables, [*sentences.findings(), *unread, *results.findings]
 
 
 def _legends(runs: list[Run]) -> dict[str, pd.DataFrame]:
-    """The runs, and what their years and events are called."""
+    """The runs, and what their names mean."""
     described = ("kind", "title", "created", "seed", "leadline", "command")
-    tables = {
-        "runs": pd.DataFrame(
-            {"run": run.label, "location": run.results.location}
-            | {key: run.provenance[key] for key in described}
-            for run in runs
-        )
-    }
-    if labels := {year: label for run in runs for year, label in run.year_labels.items()}:
-        tables["years"] = pd.DataFrame(sorted(labels.items()), columns=["year", "label"])
-        events = [
-            (run.label, row.event, row.title, row.description)
-            for run in runs
-            for row in run.results.tables.get("events", pd.DataFrame()).itertuples()
-        ]
-        tables["events"] = pd.DataFrame(events, columns=["run", "event", "title", "description"])
-    return tables
+    table = pd.DataFrame(
+        {"run": run.label, "location": run.results.location}
+        | {key: run.provenance[key] for key in described}
+        for run in runs
+    )
+    return {"runs": table} | comparing_of(runs[0].results.kind).legends(runs)

@@ -10,19 +10,17 @@ from typing import Any
 
 import pandas as pd
 
-from leadline.assessment.fishery import TONNES_PER_UNIT
 from leadline.comparison.keys import Source, keys_and_sources
-from leadline.comparison.run import Pair, Run
-from leadline.errors import InputError
-from leadline.pipeline.kinds import make_plan
-from leadline.pipeline.restore import restore_study
+from leadline.core.errors import InputError
+from leadline.results.pair import Pair, Run
 from leadline.scenarios.overrides import flatten
-from leadline.scenarios.tables import Table, Tables, YearTable, numerals
-from leadline.scenarios.tables.grid import folded, tidy_text
+from leadline.studies.loading import make_plan, restore_study
+from leadline.tables import Table, Tables, YearTable, numerals
+from leadline.tables.grid import folded, tidy_text
+from leadline.tables.source import TONNES_PER_UNIT
 
 COLUMNS = ["file", "column", "row", "change", "before", "after", "used"]
 
-_NUMBERS_THAT_NAME_A_ROW = ("age", "months at liberty")
 _KEYS_OF_MEANING = (".decimal", ".encoding", ".sheet", ".unit", ".year")
 
 Cell = float | str
@@ -94,12 +92,9 @@ def _read(tables: list[Table]) -> _Sheet:
         columns.pop(_plain(str(year)), None)
         years = zip(table.years.tolist(), enumerate(table.year_labels), strict=True)
         return _Sheet(columns, dict(years))
-    naming = [
-        columns.pop(name)
-        for name in sorted(used.keys() & columns.keys())
-        if name != "area" or "region" not in used  # a region may move to another area
-        if used[name] == "text" or name in _NUMBERS_THAT_NAME_A_ROW
-    ]
+    labels = {_plain(name) for table in tables for name in table.labels}
+    labels = labels or {name for name, form in used.items() if form == "text"}
+    naming = [columns.pop(name) for name in sorted(labels & used.keys() & columns.keys())]
     rows: dict[object, tuple[int, str]] = {}
     seen: Counter[str] = Counter()
     for position in range(len(table)):
@@ -153,7 +148,7 @@ def _earlier_names(before: _Sheet, after: _Sheet, keys: list[Keys]) -> dict[str,
 
 
 def _scale(old: str, new: str, keys: list[Keys]) -> float:
-    """What turns a column of catches from its earlier unit into its later one."""
+    """What turns a column of weights from its earlier unit into its later one."""
     tonnes = [
         _tonnes_per_unit(column, [each[side] for each in keys])
         for side, column in enumerate((old, new))
@@ -164,8 +159,8 @@ def _scale(old: str, new: str, keys: list[Keys]) -> float:
 def _tonnes_per_unit(column: str, scenarios: list[dict[str, Any]]) -> float | None:
     for keys in scenarios:
         for key, value in keys.items():
-            if key.endswith(".catch.column") and _plain(value) == column:
-                return TONNES_PER_UNIT[keys[key.removesuffix("column") + "unit"]]
+            if key.endswith(".unit") and _plain(keys.get(f"{key[:-5]}.column", "")) == column:
+                return TONNES_PER_UNIT.get(value)
     return None
 
 

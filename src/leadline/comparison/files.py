@@ -6,15 +6,14 @@ from contextlib import suppress
 from hashlib import sha256
 from importlib.metadata import version
 
-from leadline.comparison import Comparison
-from leadline.errors import InputError
-from leadline.report import comparison as report
+from leadline.comparison import Comparison, page
+from leadline.core.errors import InputError
+from leadline.core.formatting import listing
 from leadline.report.csv_files import to_csv
 from leadline.report.page import render_page
 from leadline.report.parts import Section
 from leadline.storage.folder import Folder
 from leadline.storage.layout import STORE
-from leadline.text.formatting import listing
 
 PAGE = "comparison.html"
 _RECORD = ".leadline-comparison.json"
@@ -26,7 +25,7 @@ def comparison_files(
 ) -> dict[str, bytes]:
     """The page and a CSV file for each table, by name. `sections` replaces the usual ones."""
     if sections is None:
-        sections = report.sections(comparison.tables, comparison.findings)
+        sections = page.sections(comparison.tables, comparison.findings)
     reference, *others = comparison.tables["runs"]["run"]
     subtitle = f"{listing(others)} against {reference} · Leadline {version('leadline')}"
     files = {f"{name}.csv": to_csv(table) for name, table in comparison.tables.items()}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from leadline.comparison.run import Pair, Run
+from leadline.results.pair import Pair, Run
 from leadline.scenarios.overrides import flatten
 from leadline.scenarios.scenario import ENSEMBLE
 

@@ -1,46 +1,35 @@
-"""What differs between the tables of life tables, productivity and tagging studies."""
+"""What differs between any two runs' declared tables, in the rows that have the same labels."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from leadline.comparison.run import Pair
-from leadline.comparison.verdicts import NOT_COMPARABLE, SAME, judge
-from leadline.plan import Finding
-from leadline.text.formatting import exact
+from leadline.core.formatting import apart, counted, exact
+from leadline.report.comparison import View
+from leadline.report.parts import MAX_ROWS, Choice, Part, Table
+from leadline.report.text import words
+from leadline.results.finished import Finding
+from leadline.results.pair import Differences, Pair
+from leadline.results.specs import TableSpec
+from leadline.results.verdicts import NOT_COMPARABLE, SAME, judge
+from leadline.studies.kind import Comparing, kind_named
 
-_LEFT_OUT = ("scenarios", "sensitivity")
-_WORDS_THAT_ARE_RESULTS = ("note", "title", "status", "outcome", "limiting_species")
-_NUMBERS_THAT_NAME_A_ROW = {
-    "life_tables": "age",
-    "tag_rates": "age",
-    "decline": "rate",
-    "safe_rates": "risk",
-    "yield_curves": "fishing_mortality",
-    "experiments": "releases",
-    "movement_precision": "releases",
-    "precision": "releases",
-}
-_HAS_MC_SE = {"decline": "probability", "safe_rates": "rate", "precision": "value"}
-_DRAWN = {
-    *("lower", "median", "upper"),
-    *("failed", "at_bound", "at_upper_bound", "share_of_rates_at_zero"),
-    *("from_releases", "to_releases", "a", "r_squared", "releases", "smallest_size_met"),
-}
-"""Columns that depend on random draws, and come without a Monte Carlo error."""
 _LABELS = ["table", "scenario", "row", "column"]
 
 
-def compare_rows(pair: Pair) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
+def comparing_of(kind: str) -> Comparing:
+    return kind_named(kind).comparing or Comparing(_differences, {"Results": _parts})
+
+
+def _differences(pair: Pair) -> Differences:
     """The numbers that differ in rows with the same labels, and a count for each table."""
     old_tables, new_tables = pair.before.results.tables, pair.after.results.tables
     earlier = {old: new for new, old in pair.scenarios.items()}
     parts: list[pd.DataFrame] = []
     counts, findings = [], []
-    for name in (
-        name for name in dict.fromkeys([*new_tables, *old_tables]) if name not in _LEFT_OUT
-    ):
+    specs = kind_named(pair.after.results.kind).tables
+    for name in (name for name in dict.fromkeys([*new_tables, *old_tables]) if name in specs):
         if name not in old_tables or name not in new_tables:
             run = pair.after if name in new_tables else pair.before
             findings.append(Finding("note", "", f"Only {run.label} has the table {name}."))
@@ -49,9 +38,9 @@ def compare_rows(pair: Pair) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
         old = old[old["scenario"].isin(earlier)]
         old = old.assign(scenario=old["scenario"].map(earlier).astype(object))
         new = new[new["scenario"].isin(pair.scenarios)]
-        keys = _keys(name, old, new)
+        keys = [label for label in specs[name].labels if label in old and label in new]
         both = new.merge(old, on=keys, suffixes=("", ":before"))
-        parts += _cells(name, both, keys)
+        parts += _cells(name, specs[name], both, keys)
         counts.append((name, len(both), len(old) - len(both), len(new) - len(both)))
     blank = pd.DataFrame(columns=[*_LABELS, "before", "after", "mc_se"])
     cells = judge(pd.concat(parts, ignore_index=True) if parts else blank)
@@ -66,29 +55,35 @@ def compare_rows(pair: Pair) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
     if count := (changed["verdict"] == NOT_COMPARABLE).sum():
         text = f"Numbers that one run has and the other leaves blank: {count:,}."
         findings.append(Finding("warning", "", text))
-    return {"table_changes": changed, "tables_matched": matched}, findings
+    return Differences(
+        {"table_changes": changed, "tables_matched": matched},
+        {"table_changes": "their results"},
+        list(_sentences(changed)),
+        findings,
+        has_gaps=bool(count or matched[["only_before", "only_after"]].to_numpy().any()),
+    )
 
 
-def _keys(name: str, old: pd.DataFrame, new: pd.DataFrame) -> list[str]:
-    return [
-        column
-        for column in new.columns
-        if column in old and column not in _WORDS_THAT_ARE_RESULTS
-        if new[column].dtype.kind not in "biuf" or column == _NUMBERS_THAT_NAME_A_ROW.get(name)
-    ]
+def _sentences(changes: pd.DataFrame) -> Iterator[str]:
+    for name, rows in changes[changes["clear"]].groupby("table", sort=False):
+        row = rows.iloc[0]
+        was, now = apart(row["before"], row["after"])
+        place = ", ".join(filter(None, (f"scenario {row['scenario']}", row["row"])))
+        yield (
+            f"In {name}, {counted(len(rows), 'number')} changed, such as {row['column']} "
+            f"from {was} to {now} ({place})."
+        )
 
 
-def _cells(name: str, both: pd.DataFrame, keys: list[str]) -> Iterator[pd.DataFrame]:
-    for column in both.columns:
-        is_number = f"{column}:before" in both and both[column].dtype.kind in "iuf"
-        if not is_number or column.endswith("mc_se"):
-            continue
+def _cells(
+    name: str, spec: TableSpec, both: pd.DataFrame, keys: list[str]
+) -> Iterator[pd.DataFrame]:
+    for column in (c for c in both.columns if c in spec.columns and f"{c}:before" in both):
         before, after = (
             both[side].to_numpy(float, na_value=np.nan) for side in (f"{column}:before", column)
         )
-        error = np.full(len(both), np.nan if column in _DRAWN else 0.0)
-        stated = "mc_se" if _HAS_MC_SE.get(name) == column else f"{column}_mc_se"
-        if stated in both:
+        error = np.full(len(both), np.nan if spec.columns[column].drawn else 0.0)
+        if stated := spec.columns[column].error:
             error = np.hypot(both[stated].to_numpy(), both[f"{stated}:before"].to_numpy())
         if (differs := (before != after) & ~(np.isnan(before) & np.isnan(after))).any():
             rows = both[differs]
@@ -112,3 +107,24 @@ def _label(row: dict[object, object]) -> str:
         for key, value in row.items()
         if value != ""
     )
+
+
+def _parts(view: View) -> list[Part]:
+    matched, changes = view.rows("tables_matched"), view.rows("table_changes")
+    if matched.empty:
+        return []
+    counts = {
+        "Table": matched["table"],
+        "Rows matched": matched["rows_matched"],
+        f"Rows only in {view.before}": matched["only_before"],
+        f"Rows only in {view.after}": matched["only_after"],
+        "Numbers that differ": [(changes["table"] == name).sum() for name in matched["table"]],
+    }
+    options = {}
+    for name, rows in changes.groupby("table", sort=False):
+        rows = rows.sort_values("clear", ascending=False, kind="stable").head(MAX_ROWS)
+        labels = {"Scenario": rows["scenario"], "Row": rows["row"], "Column": rows["column"]}
+        caption = "Clear changes come first. All are in table_changes.csv."
+        options[str(name)] = [view.table(words(str(name)), labels, rows, caption)]
+    parts: list[Part] = [Table("Rows with the same labels", pd.DataFrame(counts))]
+    return [*parts, Choice("Table", options)] if options else parts

@@ -17,7 +17,7 @@ from leadline.archive.entry import Entry
 from leadline.archive.folder import ANNOUNCED, CHANGES, Archive
 from leadline.archive.reassessment import Reassessment
 from leadline.archive.retries import delays
-from leadline.identity import digest
+from leadline.core.identity import digest
 
 
 def label(study: str, archive: Archive) -> str:

@@ -10,7 +10,7 @@ from queue import Empty
 from typing import Any, Self
 from urllib.parse import urlsplit
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 from leadline.flows.server import LocalServer
 from leadline.flows.settings import prepare_environment, users_server
 

@@ -15,11 +15,11 @@ from prefect.states import Completed
 from leadline.archive.options import Options
 from leadline.archive.reassessment import Reassessment
 from leadline.archive.retries import delays
-from leadline.errors import LeadlineError
+from leadline.core.errors import LeadlineError
+from leadline.core.formatting import one_line
 from leadline.flows.announcements import announce
 from leadline.flows.connection import drop_what_is_queued
 from leadline.pipeline.terminal import Lines
-from leadline.text.formatting import one_line
 
 NAME = "leadline-reassess"
 

@@ -1,9 +1,9 @@
 """A run as a Prefect flow, with a task for each of its steps."""
 
-from leadline.errors import LeadlineError
+from leadline.core.errors import LeadlineError
 from leadline.flows.connection import Connection, drop_what_is_queued
 from leadline.pipeline.run import Run
-from leadline.results import ScenariosFailed
+from leadline.results.finished import ScenariosFailed
 
 
 def perform_as_flow(run: Run, connection: Connection) -> None:

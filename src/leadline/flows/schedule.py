@@ -29,7 +29,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from leadline.archive.options import Options
 from leadline.archive.watches import Watch
-from leadline.errors import InfrastructureError, InputError
+from leadline.core.errors import InfrastructureError, InputError
 from leadline.flows.announcements import label
 from leadline.flows.reassess import reassess
 from leadline.flows.timetable import Timetable

@@ -7,7 +7,7 @@ import sys
 import tempfile
 from typing import Self
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 
 
 class LocalServer:

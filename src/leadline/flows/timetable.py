@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from prefect.schedules import Schedule
 
-from leadline.errors import InputError, suggestion
+from leadline.core.errors import InputError, suggestion
 
 _CRON_FORM = (
     "Give five fields in quotation marks: minute, hour, day of the month, month and day of the "

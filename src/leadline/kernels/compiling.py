@@ -12,7 +12,7 @@ import numba
 from filelock import FileLock
 from platformdirs import user_cache_path
 
-from leadline.identity import source_digest
+from leadline.core.identity import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

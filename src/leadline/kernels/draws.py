@@ -1,9 +1,8 @@
 """Uniform random numbers that depend on a replicate, a trial and a year, and on nothing else."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from leadline.arrays import Ints
+from leadline.core.arrays import Ints, Singles
 from leadline.kernels.compiling import inlined, lean_kernel
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
@@ -20,16 +19,16 @@ def _split_mix(key: np.uint64, position: int) -> np.uint64:
 
 @lean_kernel
 def fill_uniform(
-    key: np.uint64, replicates: Ints, first_trial: int, out: NDArray[np.float32]
+    key: np.uint64, replicates: Ints, first_trial: int, firsts: Singles, seconds: Singles
 ) -> None:
-    """Fill [2, replicate, block, year, lane] with pairs of draws strictly between 0 and 1."""
-    _, _, blocks, years, width = out.shape
+    """Fill both [replicate, block, year, lane] with draws strictly between 0 and 1."""
+    _, blocks, years, width = firsts.shape
     for row in range(len(replicates)):
         own_key = _split_mix(key, replicates[row])
         for block in range(blocks):
             for year in range(years):
                 start = (year << 32) + first_trial + block * width
-                first, second = out[0, row, block, year], out[1, row, block, year]
+                first, second = firsts[row, block, year], seconds[row, block, year]
                 for lane in range(width):
                     z = _split_mix(own_key, start + lane)
                     first[lane] = _fraction(z >> np.uint64(41))

@@ -5,51 +5,56 @@ Productivity then only sets how many recruits there are, in closed form.
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
-from leadline.arrays import Flags, Floats, Ints
+from leadline.core.arrays import Floats
 from leadline.kernels.compiling import helper, inlined, lean_kernel
-
-BEVERTON_HOLT, CAPPED_BEVERTON_HOLT, NATURAL_MORTALITY, PUP_SURVIVAL = range(4)
+from leadline.kernels.records import Record
+from leadline.kernels.year import (
+    CAPPED_BEVERTON_HOLT,
+    NATURAL_MORTALITY,
+    PUP_SURVIVAL,
+    Year,
+    per_recruit,
+)
 
 _GRID_STEPS = 48
 _LEAST_MORTALITY_SCALE = 1e-9
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-class Model(NamedTuple):
-    """Arrays are by class, or [fleet, class] for the fleets that have a share."""
-
-    classes_by_sex: Ints
-    natural_mortality: Floats
-    compensating: Flags
-    density_weight_kg: Floats
-    """What a fish adds to the biomass that density dependence responds to."""
-    spawning_output: Floats
-    selectivity: Floats
-    catch_weight_kg: Floats
-    shares: Floats
-    form: int
-    catch_time: float
-    """The part of the year gone when the catch is taken."""
-    rate_of_most_fished: bool
-    max_harvest_rate: float
-    unfished_output: float
-    unfished_density_kg: float
-
-
-class Life(NamedTuple):
+@dataclass(frozen=True)
+class Life(Record):
     """One recruit's life at the latest harvest rate, from which the next solution starts."""
 
     mortality_scale: Floats
-    """[1] what multiplies the natural mortality of the compensating classes."""
-    by_class: Floats
-    by_fleet: Floats
+    """One number, which multiplies the natural mortality of the compensating classes."""
+    survival: Floats
+    """[class] from natural mortality."""
+    survival_to_catch: Floats
+    fished: Floats
+    surviving: Floats
+    """[class] from natural mortality and the catch."""
+    numbers: Floats
+    shares: Floats
+    """[fleet] of the catch; none is zero."""
+    split: Floats
+    """[fleet] the logarithm of its rate over its share, but for a constant."""
+    fleet_rate: Floats
+    exploitable_kg: Floats
 
 
-# The rows of `Life.by_class` and `Life.by_fleet`. Each array in a tuple adds to the compile time.
-SURVIVAL, SURVIVAL_TO_CATCH, FISHED, NUMBERS = range(4)
-SPLIT, FLEET_RATE, EXPLOITABLE_KG = range(3)
+class Solutions(NamedTuple):
+    """Arrays by case."""
+
+    harvest_rate: Floats
+    crash_rate: Floats
+    """Infinite where the stock withstands the greatest rate."""
+    yield_kg: Floats
+    numbers: Floats
+    """[case, class] at the start of the year."""
+    at_catch: Floats
 
 
 class Broyden(NamedTuple):
@@ -63,43 +68,39 @@ class Broyden(NamedTuple):
 
 @lean_kernel
 def equilibria(
-    model: Model,
+    year: Year,
     life: Life,
     broyden: Broyden | None,
     productivity: Floats,
     at_msy: bool,
-    rates: Floats,
-    numbers: Floats,
-    yield_kg: Floats,
+    out: Solutions,
 ) -> None:
-    """Fill [2, case, class] numbers at the start and at the catch, and [case] yield.
+    """Fill in `out` at its harvest rates. With `at_msy`, first find those and the crash rates.
 
-    These are at the harvest rates `rates[0]`. With `at_msy`, that is first filled with the rate
-    of MSY, and `rates[1]` with that of collapse, or infinity. It is one kernel, since each that
-    calls `_solve` compiles it again.
+    It is one kernel, since each that calls `_solve` compiles it again.
     """
     for case in range(len(productivity)):
-        strength = productivity[case]
+        strength, rate = productivity[case], out.harvest_rate
         if at_msy:
-            _restart(model, life)
-            rates[0, case], rates[1, case] = _limiting_rates(model, life, broyden, strength)
-        _restart(model, life)
-        recruits, yield_kg[case] = _solve(model, life, broyden, strength, rates[0, case])
-        for c in range(numbers.shape[2]):
-            numbers[0, case, c] = recruits * life.by_class[NUMBERS, c]
-            numbers[1, case, c] = numbers[0, case, c] * life.by_class[SURVIVAL_TO_CATCH, c]
+            _restart(year, life)
+            rate[case], out.crash_rate[case] = _limiting_rates(year, life, broyden, strength)
+        _restart(year, life)
+        recruits, out.yield_kg[case] = _solve(year, life, broyden, strength, rate[case])
+        for c in range(year.classes):
+            out.numbers[case, c] = recruits * life.numbers[c]
+            out.at_catch[case, c] = out.numbers[case, c] * life.survival_to_catch[c]
 
 
 @helper
 def _limiting_rates(
-    model: Model, life: Life, broyden: Broyden | None, productivity: float
+    year: Year, life: Life, broyden: Broyden | None, productivity: float
 ) -> tuple[float, float]:
     """The harvest rates of MSY and of collapse."""
     # Yield can have two peaks and is flat beyond collapse, so scan before searching.
-    top = model.max_harvest_rate
+    top = year.max_harvest_rate
     best, most, crash, edge = 0, 0.0, math.inf, top
     for point in range(1, _GRID_STEPS + 1):
-        taken = _solve(model, life, broyden, productivity, _grid(top, point))[1]
+        taken = _solve(year, life, broyden, productivity, _grid(top, point))[1]
         if taken <= 0:
             edge, crash = _grid(top, point - 1), _grid(top, point)
             break
@@ -108,7 +109,7 @@ def _limiting_rates(
     at_edge = 0.0
     while math.inf > crash > edge * (1 + 1e-8) + 1e-12:
         middle = (edge + crash) / 2
-        taken = _solve(model, life, broyden, productivity, middle)[1]
+        taken = _solve(year, life, broyden, productivity, middle)[1]
         if taken > 0:
             edge, at_edge = middle, taken
         else:
@@ -119,11 +120,11 @@ def _limiting_rates(
         low, high = _grid(top, point - 1), edge
     # Golden-section search. The peak may lie at the greatest rate itself.
     inner = low + _GOLDEN * (high - low)
-    most = _solve(model, life, broyden, productivity, inner)[1]
+    most = _solve(year, life, broyden, productivity, inner)[1]
     while high - low > 2e-7 * high + 1e-14:
         far = low if inner - low > high - inner else high
         trial = inner + (1 - _GOLDEN) * (far - inner)
-        taken = _solve(model, life, broyden, productivity, trial)[1]
+        taken = _solve(year, life, broyden, productivity, trial)[1]
         if taken > most:
             inner, trial, most = trial, inner, taken
         low, high = (trial, high) if trial < inner else (low, trial)
@@ -159,16 +160,16 @@ def _recruits(
 
 
 @helper
-def _restart(model: Model, life: Life) -> None:
+def _restart(year: Year, life: Life) -> None:
     """Forget the last case, so that no result depends on what was computed before it."""
-    _scale_mortality(model, life, 1.0)
-    for fleet in range(len(model.shares)):
-        life.by_fleet[SPLIT, fleet] = 0.0
+    _scale_mortality(year, life, 1.0)
+    for fleet in range(year.fleets):
+        life.split[fleet] = 0.0
 
 
 @helper
 def _solve(
-    model: Model, life: Life, broyden: Broyden | None, productivity: float, harvest_rate: float
+    year: Year, life: Life, broyden: Broyden | None, productivity: float, harvest_rate: float
 ) -> tuple[float, float]:
     """Recruits and yield, with the fleets' rates that split the catch by their shares.
 
@@ -177,9 +178,9 @@ def _solve(
     """
     iteration = 0
     while True:
-        _fish(model, life, harvest_rate)
-        spawning = _live(model, life)
-        yield_kg = _take_catch(model, life)
+        _fish(year, life, harvest_rate)
+        spawning, density = _live(year, life)
+        yield_kg = _take_catch(year, life)
         if broyden is None:
             break
         if _measure_miss(life, broyden) < 1e-13 * (1 + iteration) ** 2:
@@ -188,100 +189,95 @@ def _solve(
             raise ArithmeticError("no equilibrium splits the catch by the fleets' shares")
         _improve_split(life, broyden, iteration)
         iteration += 1
-    density = 0.0
-    for c in range(len(model.density_weight_kg)):
-        density += life.by_class[NUMBERS, c] * model.density_weight_kg[c]
-    density /= model.unfished_density_kg
-    recruits = _recruits(model.form, productivity, spawning, density, life.mortality_scale[0])
+    recruits = _recruits(year.form, productivity, spawning, density, life.mortality_scale[0])
     return recruits if harvest_rate else 1.0, recruits * yield_kg
 
 
 @inlined
-def _fish(model: Model, life: Life, harvest_rate: float) -> None:
+def _fish(year: Year, life: Life, harvest_rate: float) -> None:
     """The share of each class that is caught, from the split and the overall rate."""
-    fished, rate = life.by_class[FISHED], life.by_fleet[FLEET_RATE]
-    for c in range(len(fished)):
+    fished, rate = life.fished, life.fleet_rate
+    for c in range(year.classes):
         fished[c] = 0.0
     measure = 0.0
-    for fleet in range(len(rate)):
-        rate[fleet] = model.shares[fleet] * math.exp(life.by_fleet[SPLIT, fleet])
+    for fleet in range(year.fleets):
+        rate[fleet] = life.shares[fleet] * math.exp(life.split[fleet])
         measure += rate[fleet]
-        for c in range(len(fished)):
-            fished[c] += rate[fleet] * model.selectivity[fleet, c]
-    if model.rate_of_most_fished:
+        for c in range(year.classes):
+            fished[c] += rate[fleet] * year.selectivity[fleet * year.classes + c]
+    if year.by_age:
         measure = 0.0
-        for c in range(len(fished)):
+        for c in range(year.classes):
             measure = max(measure, fished[c])
     scale = harvest_rate / measure
-    for fleet in range(len(rate)):
+    for fleet in range(year.fleets):
         rate[fleet] *= scale
-    for c in range(len(fished)):
+    for c in range(year.classes):
         fished[c] = min(fished[c] * scale, 1.0)
 
 
 @inlined
-def _live(model: Model, life: Life) -> float:
-    """Numbers per recruit, and their relative spawning output.
+def _live(year: Year, life: Life) -> tuple[float, float]:
+    """Fill in the numbers; return their spawning output and older biomass, over the unfished.
 
     Where mortality compensates, it first falls until a recruit replaces itself. The log of
     spawning output is convex in the scale of mortality, so Newton's method is safe.
     """
     for _ in range(200):
-        output, exposure = _survive(model, life)
-        if model.form != NATURAL_MORTALITY:
+        for c in range(year.classes):
+            life.surviving[c] = life.survival[c] * (1 - life.fished[c])
+        output, older_kg = per_recruit(
+            year, life.surviving, 1.0, life.numbers, year.spawning_output, year.older_weight_kg
+        )
+        if year.form != NATURAL_MORTALITY:
             break
-        scale = life.mortality_scale[0]
-        step = math.log(output / model.unfished_output) * output / exposure if output else -scale
+        scale, exposure = life.mortality_scale[0], _exposure(year, life)
+        step = math.log(output / year.unfished_output) * output / exposure if output else -scale
         better = min(max(scale + step, scale / 100, _LEAST_MORTALITY_SCALE), 1.0)
         if not abs(better - scale) > 1e-14:
             break
-        _scale_mortality(model, life, better)
-    return output / model.unfished_output
+        _scale_mortality(year, life, better)
+    return output / year.unfished_output, older_kg / year.unfished_older_kg
 
 
 @inlined
-def _survive(model: Model, life: Life) -> tuple[float, float]:
-    """Fill in the numbers; return their spawning output, and its fall with mortality's scale."""
-    output, exposure, first = 0.0, 0.0, 0
-    for classes in model.classes_by_sex:
-        alive, suffered = 1 / len(model.classes_by_sex), 0.0
-        for c in range(first, first + classes):
-            survival = life.by_class[SURVIVAL, c] * (1 - life.by_class[FISHED, c])
-            scalable = model.natural_mortality[c] * model.compensating[c]
-            if c == first + classes - 1:
-                alive /= max(1 - survival, 1e-300)
-                suffered += scalable * survival / max(1 - survival, 1e-300)
-            life.by_class[NUMBERS, c] = alive
-            output += alive * model.spawning_output[c]
-            exposure += alive * model.spawning_output[c] * suffered
-            alive, suffered = alive * survival, suffered + scalable
-        first += classes
-    return output, exposure
+def _exposure(year: Year, life: Life) -> float:
+    """How fast spawning output falls with the scale of mortality."""
+    exposure = 0.0
+    for group in range(year.groups):
+        suffered, oldest = 0.0, year.edges[group + 1] - 1
+        for c in range(year.edges[group], oldest + 1):
+            scalable = year.natural_mortality[c] * year.compensating[c]
+            if c == oldest:
+                suffered += scalable * life.surviving[c] / max(1 - life.surviving[c], 1e-300)
+            exposure += life.numbers[c] * year.spawning_output[c] * suffered
+            suffered += scalable
+    return exposure
 
 
 @helper
-def _scale_mortality(model: Model, life: Life, scale: float) -> None:
+def _scale_mortality(year: Year, life: Life, scale: float) -> None:
     life.mortality_scale[0] = scale
     last, survival, to_catch = math.nan, 0.0, 0.0
-    for c in range(len(model.natural_mortality)):
-        mortality = model.natural_mortality[c] * (scale if model.compensating[c] else 1.0)
+    for c in range(year.classes):
+        mortality = year.natural_mortality[c] * (scale if year.compensating[c] else 1.0)
         if mortality != last:
             last = mortality
-            survival, to_catch = math.exp(-mortality), math.exp(-mortality * model.catch_time)
-        life.by_class[SURVIVAL, c], life.by_class[SURVIVAL_TO_CATCH, c] = survival, to_catch
+            survival, to_catch = math.exp(-mortality), math.exp(-mortality * year.before_catch)
+        life.survival[c], life.survival_to_catch[c] = survival, to_catch
 
 
 @inlined
-def _take_catch(model: Model, life: Life) -> float:
+def _take_catch(year: Year, life: Life) -> float:
     """Fill in each fleet's exploitable biomass; return the yield per recruit."""
     yield_kg = 0.0
-    for fleet in range(len(model.shares)):
+    for fleet in range(year.fleets):
         biomass = 1e-100
-        for c in range(len(model.natural_mortality)):
-            at_catch = life.by_class[NUMBERS, c] * life.by_class[SURVIVAL_TO_CATCH, c]
-            biomass += at_catch * model.catch_weight_kg[fleet, c]
-        life.by_fleet[EXPLOITABLE_KG, fleet] = biomass
-        yield_kg += life.by_fleet[FLEET_RATE, fleet] * biomass
+        for c in range(year.classes):
+            at_catch = life.numbers[c] * life.survival_to_catch[c]
+            biomass += at_catch * year.catch_weight_kg[fleet * year.classes + c]
+        life.exploitable_kg[fleet] = biomass
+        yield_kg += life.fleet_rate[fleet] * biomass
     return yield_kg
 
 
@@ -290,11 +286,9 @@ def _measure_miss(life: Life, broyden: Broyden) -> float:
     """How far each fleet's log catch is from its share of the whole; returns the furthest."""
     fleets, mean, furthest = len(broyden.miss), 0.0, 0.0
     for fleet in range(fleets):
-        mean += (
-            life.by_fleet[SPLIT, fleet] + math.log(life.by_fleet[EXPLOITABLE_KG, fleet])
-        ) / fleets
+        mean += (life.split[fleet] + math.log(life.exploitable_kg[fleet])) / fleets
     for fleet in range(fleets):
-        miss = life.by_fleet[SPLIT, fleet] + math.log(life.by_fleet[EXPLOITABLE_KG, fleet]) - mean
+        miss = life.split[fleet] + math.log(life.exploitable_kg[fleet]) - mean
         broyden.change[fleet], broyden.miss[fleet] = miss - broyden.miss[fleet], miss
         furthest = max(furthest, abs(miss))
     return furthest
@@ -325,4 +319,4 @@ def _improve_split(life: Life, broyden: Broyden, iteration: int) -> None:
         longest = max(longest, abs(step[j]) / 2)
     for j in range(fleets):
         step[j] /= longest
-        life.by_fleet[SPLIT, j] += step[j]
+        life.split[j] += step[j]

@@ -7,10 +7,11 @@ agree in all but their last `shift` bits, `shift` being the least at which the r
 import numpy as np
 from numpy.typing import NDArray
 
+from leadline.core.arrays import Singles
 from leadline.kernels.compiling import lean_kernel
 
-Singles = NDArray[np.float32]
 Codes = NDArray[np.int32]
+LEAST, GREATEST = range(2)
 
 
 @lean_kernel
@@ -42,7 +43,8 @@ def count_bins(
                 for sample in range(len(codes)):
                     least = min(least, codes[sample] if codes[sample] else np.int32(2**31 - 1))
                     greatest = max(greatest, codes[sample])
-                ranges[cell, scaling, row, 0], ranges[cell, scaling, row, 1] = least, greatest
+                ends = ranges[cell, scaling, row]
+                ends[LEAST], ends[GREATEST] = least, greatest
                 shift = 0
                 while (greatest >> shift) - (least >> shift) >= bins - 1:
                     shift += 1

@@ -5,40 +5,37 @@ Numbers and biomass are per unfished recruit, so r0 enters only as the divisor o
 
 from dataclasses import dataclass
 
-from leadline.arrays import Flags, Floats, Ints
+from leadline.core.arrays import Flags, Floats
 from leadline.kernels.compiling import helper, inlined
 from leadline.kernels.lanes import Lanes, full_like, maximum, minimum, where
 from leadline.kernels.lanes_math import exp
 from leadline.kernels.records import Record, Vectors
+from leadline.kernels.year import (
+    CAPPED_BEVERTON_HOLT,
+    NATURAL_MORTALITY,
+    NONE_LEFT,
+    PUP_SURVIVAL,
+    Year,
+    per_recruit,
+    recruitment,
+    relief,
+)
 
 INVERSE_R0, PRODUCTIVITY, INITIAL_F, RESIDUALS = range(4)
 """The rows of a *point*. One recruitment residual a year follows the three parameters."""
 
-FORMS = ("beverton_holt", "capped_beverton_holt", "natural_mortality", "pup_survival")
-BEVERTON_HOLT, CAPPED_BEVERTON_HOLT, NATURAL_MORTALITY, PUP_SURVIVAL = range(len(FORMS))
-
-_NONE_LEFT = 1e-30  # keeps ratios and logarithms finite in a stock that has been fished out
-
 
 @dataclass(frozen=True)
-class Model(Record):
-    """Arrays run over classes unless they say otherwise."""
+class Model(Year):
+    """The year, in the units of a history, and what was caught in each."""
 
-    sexes: int
-    classes: int
-    fleets: int
     years: int
-    classes_by_sex: Ints
-    natural_mortality: Floats
-    compensating: Flags
     weight_t: Floats
     mature_weight_t: Floats
     spawning_share: Floats
     """One fish's spawning output, over the unfished stock's per recruit."""
     biomass_share: Floats
-    """One fish's weight over the unfished biomass per recruit, both of ages 1 and up."""
-    selectivity: Floats
-    """[fleet, class]"""
+    """Its `older_weight_kg`, likewise."""
     catch_weight_t: Floats
     """[fleet, class]"""
     catch_t: Floats
@@ -47,11 +44,6 @@ class Model(Record):
     """[fleet, year + 1] where a catch or an index needs the exploitable biomass."""
     has_residual: Flags
     """[year + 1]"""
-    form: int
-    mid_year: bool
-    recruitment_lag: int
-    caps_each_age: bool
-    max_harvest_rate: float
     fished_at_start: bool
 
 
@@ -90,7 +82,7 @@ def simulate(model: Model, history: History) -> Lanes:
     point = history.point
     years = model.years
     recruits, spawning, depletion = _start(model, history)
-    shortfall = where(recruits > _NONE_LEFT, -1e6, full_like(recruits, 1.0))
+    shortfall = where(recruits > NONE_LEFT, -1e6, full_like(recruits, 1.0))
     for year in range(years + 1):
         if model.form == NATURAL_MORTALITY:
             _compensate(model, history, depletion)
@@ -102,25 +94,13 @@ def simulate(model: Model, history: History) -> Lanes:
         attainable = _fish(model, history, year)
         shortfall = maximum(1.0 - attainable, shortfall)
         next_spawning, next_depletion = _age(model, history, attainable)
-        if model.recruitment_lag == 0:
+        if not model.lagged:
             spawning, depletion = next_spawning, next_depletion
-        recruits = _recruitment(model.form, point[PRODUCTIVITY], spawning, depletion)
+        recruits = recruitment(model.form, point[PRODUCTIVITY], spawning, depletion, 1.0)
         if model.has_residual[year + 1]:
             recruits *= exp(point[RESIDUALS + year + 1])
-        spawning, depletion = next_spawning + _recruit(model, history, recruits), next_depletion
+        spawning, depletion = _recruit(model, history, recruits, next_spawning), next_depletion
     return shortfall
-
-
-@inlined
-def _recruitment(form: int, productivity: Lanes, spawning: Lanes, depletion: Lanes) -> Lanes:
-    """Recruits over r0, given spawning output and biomass over their unfished values."""
-    if form == NATURAL_MORTALITY:
-        return spawning
-    if form == PUP_SURVIVAL:
-        return spawning * maximum(1.0 + (productivity - 1.0) * (1.0 - depletion), 0.0)
-    h = productivity
-    recruits = 4.0 * h * spawning / maximum(1.0 - h + (5.0 * h - 1.0) * spawning, _NONE_LEFT)
-    return minimum(recruits, 5.0 * h * spawning) if form == CAPPED_BEVERTON_HOLT else recruits
 
 
 @inlined
@@ -143,7 +123,7 @@ def _start(model: Model, history: History) -> tuple[Lanes, Lanes, Lanes]:
         recruits = (4.0 * h * spawning - (1.0 - h)) / ((5.0 * h - 1.0) * spawning)
         if model.form == CAPPED_BEVERTON_HOLT:
             recruits = where(5.0 * h * spawning >= 1.0, recruits, 0.0)
-    recruits = where(initial_f > 0.0, maximum(recruits, _NONE_LEFT), 1.0)
+    recruits = where(initial_f > 0.0, maximum(recruits, NONE_LEFT), 1.0)
     for c in range(model.classes):
         numbers[c] *= recruits
     return recruits, recruits * spawning, recruits * biomass
@@ -164,30 +144,18 @@ def _balancing_depletion(model: Model, history: History) -> Lanes:
 
 @inlined
 def _per_recruit(model: Model, history: History) -> tuple[Lanes, Lanes]:
-    """Set numbers to one recruit's survivors; return their spawning output and depletion."""
-    numbers, survival = history.numbers, history.survival
-    escape = exp(-history.point[INITIAL_F])
-    spawning = depletion = full_like(escape, 0.0)
-    youngest = 0
-    for sex in range(model.sexes):
-        oldest = youngest + model.classes_by_sex[sex] - 1
-        alive = full_like(escape, 1.0 / model.sexes)
-        for c in range(youngest, oldest + 1):
-            if c == oldest:
-                alive /= 1.0 - survival[c] * escape
-            numbers[c] = alive
-            spawning += alive * model.spawning_share[c]
-            depletion += alive * model.biomass_share[c]
-            alive *= survival[c] * escape
-        youngest = oldest + 1
-    return spawning, depletion
+    """Under initial_f: one recruit's spawning output and depletion."""
+    escape, numbers = exp(-history.point[INITIAL_F]), history.numbers
+    return per_recruit(
+        model, history.survival, escape, numbers, model.spawning_share, model.biomass_share
+    )
 
 
 @inlined
 def _compensate(model: Model, history: History, depletion: Lanes) -> None:
     """Survival under M × (1 − V (1 − D))."""
     survival, to_catch = history.survival, history.survival_to_catch
-    factor = 1.0 - history.point[PRODUCTIVITY] * (1.0 - depletion)
+    factor = 1.0 - relief(history.point[PRODUCTIVITY], depletion)
     mortality, half_year = -1.0, factor
     for c in range(model.classes):
         if model.compensating[c]:
@@ -195,7 +163,7 @@ def _compensate(model: Model, history: History, depletion: Lanes) -> None:
                 mortality = model.natural_mortality[c]
                 half_year = exp(factor * (-0.5 * mortality))
             survival[c] = half_year * half_year
-            if model.mid_year:
+            if model.before_catch:
                 to_catch[c] = half_year
 
 
@@ -205,7 +173,7 @@ def _count_exploitable(model: Model, history: History, year: int) -> None:
     for fleet in range(model.fleets):
         cell, row = fleet * (model.years + 1) + year, fleet * model.classes
         if history.detailed or model.needed[cell]:
-            biomass_t = full_like(numbers[0], _NONE_LEFT)
+            biomass_t = full_like(numbers[0], NONE_LEFT)
             for c in range(model.classes):
                 biomass_t += numbers[c] * to_catch[c] * model.catch_weight_t[row + c]
             history.exploitable_t[cell] = biomass_t
@@ -230,7 +198,7 @@ def _fish(model: Model, history: History, year: int) -> Lanes:
     if first:
         for c in range(model.classes):
             fished[c] = 0.0
-    if model.caps_each_age:
+    if model.by_age:
         harvest_rate = fished[0]
         for c in range(model.classes):
             harvest_rate = maximum(fished[c], harvest_rate)
@@ -244,11 +212,10 @@ def _age(model: Model, history: History, attainable: Lanes) -> tuple[Lanes, Lane
     """Age the survivors; return the spawning output and depletion of ages 1 and up."""
     numbers, survival = history.numbers, history.survival
     fished = history.fished
-    taken = full_like(attainable, 1.0) if model.caps_each_age else minimum(attainable, 1.0)
+    taken = full_like(attainable, 1.0) if model.by_age else minimum(attainable, 1.0)
     spawning = depletion = full_like(taken, 0.0)
-    youngest = 0
-    for sex in range(model.sexes):
-        oldest = youngest + model.classes_by_sex[sex] - 1
+    for group in range(model.groups):
+        youngest, oldest = model.edges[group], model.edges[group + 1] - 1
         staying = numbers[oldest] * survival[oldest] * maximum(1.0 - taken * fished[oldest], 0.0)
         for c in range(oldest - 1, youngest - 1, -1):
             alive = staying + numbers[c] * survival[c] * maximum(1.0 - taken * fished[c], 0.0)
@@ -256,18 +223,16 @@ def _age(model: Model, history: History, attainable: Lanes) -> tuple[Lanes, Lane
             spawning += alive * model.spawning_share[c + 1]
             depletion += alive * model.biomass_share[c + 1]
             staying = full_like(taken, 0.0)
-        youngest = oldest + 1
     return spawning, depletion
 
 
 @inlined
-def _recruit(model: Model, history: History, recruits: Lanes) -> Lanes:
-    """Share the recruits between the sexes; return their own spawning output."""
-    numbers = history.numbers
-    numbers[0] = recruits
-    if model.sexes == 2:
-        numbers[0] = numbers[model.classes_by_sex[0]] = 0.5 * recruits
-    return numbers[0] * model.spawning_share[0]
+def _recruit(model: Model, history: History, recruits: Lanes, spawning: Lanes) -> Lanes:
+    """Share the recruits among the groups; return `spawning` with their own output added."""
+    for group in range(model.groups):
+        history.numbers[model.edges[group]] = born = recruits * (1.0 / model.groups)
+        spawning += born * model.spawning_share[model.edges[group]]
+    return spawning
 
 
 @inlined

@@ -64,10 +64,10 @@ def _call_llvm(builder: Any, name: str, value: Any) -> Any:
     return builder.call(function, [value])
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: LanesType) -> Any:
-    """A vector as it is, or a number in every lane."""
-    if isinstance(kind, LanesType):
-        return value
+def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Any) -> Any:
+    """A vector as it is, or a number in every lane. Among plain numbers, it stays one."""
+    if isinstance(kind, LanesType) or not isinstance(lanes, LanesType):
+        return context.cast(builder, value, kind, lanes)
     number = context.cast(builder, value, kind, lanes.dtype)
     first = builder.insert_element(lanes.vector(None), number, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), lanes.width)(None))
@@ -147,7 +147,9 @@ def _choice(sign: str) -> Any:
             x, y = (_spread(context, builder, v, kind, signature.return_type) for v, kind in pairs)
             return builder.select(builder.fcmp_ordered(sign, x, y), x, y)
 
-        return (lanes(left, right), emit) if (lanes := _shared(left, right)) else None
+        plain = isinstance(left, types.Number) and isinstance(right, types.Number)
+        result = types.float64 if plain else _shared(left, right)
+        return (result(left, right), emit) if result else None
 
     return intrinsic(choose)
 
@@ -260,7 +262,7 @@ def at(typing: Any, array: Any, index: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(array)(context, builder, values[0]).data
-        return builder.load(builder.gep(data, [values[1]]))
+        return context.unpack_value(builder, array.dtype, builder.gep(data, [values[1]]))
 
     return (array.dtype(array, types.int64), emit) if array.layout == "C" else None
 

@@ -6,7 +6,7 @@ Females only, at whole ages, with no plus group: l(x + 1) = l(x) (1 − P(x)) ex
 import math
 from typing import NamedTuple
 
-from leadline.arrays import Floats, Ints
+from leadline.core.arrays import Floats, Ints
 from leadline.kernels.compiling import helper, inlined, kernel
 from leadline.kernels.lanes import (
     Lanes,
@@ -26,7 +26,11 @@ WIDTH = 32
 
 _NO_DAUGHTERS = 1e-200
 _MOST_STEPS = 5000
-_BEFORE_RANGES = 7
+
+# The rows of the measures. The sustainable rates come last.
+LIFETIME, GENERATION, RATE, MATURING, FERTILITY, JUVENILE, ADULT, SUSTAINABLE = range(8)
+FIRST_AGE, LAST_AGE = range(2)
+BIRTHS, ADULT_BIRTHS = range(2)
 
 
 class Lives(NamedTuple):
@@ -52,7 +56,7 @@ def measure(lives: Lives, exploitation: Floats, ranges: Ints, scratch: Floats, o
     juvenile survival and adult survival, then the sustainable rate for each of `ranges`
     [range, first and last age]. Where no female gives birth, G, r and the elasticities are NaN.
     """
-    births, adult_births = rows(scratch[0], WIDTH), rows(scratch[1], WIDTH)
+    births, adult_births = rows(scratch[BIRTHS], WIDTH), rows(scratch[ADULT_BIRTHS], WIDTH)
     measures, groups, oldest = rows(out, WIDTH), out.shape[1] // WIDTH, len(exploitation) - 1
     for group in range(groups):
         maturing = _fill(lives, exploitation, group, births, adult_births)
@@ -68,17 +72,17 @@ def measure(lives: Lives, exploitation: Floats, ranges: Ints, scratch: Floats, o
         fertility = where(breeds, total / (discount * slope), math.nan)
         adult = fertility * adult_years / total
 
-        measures[group] = lifetime
-        measures[groups + group] = where(breeds, age_total / lifetime, math.nan)
-        measures[2 * groups + group] = where(breeds, -log_discount, math.nan)
-        measures[3 * groups + group] = maturing
-        measures[4 * groups + group] = fertility
-        measures[5 * groups + group] = maximum(0.0, 1.0 - fertility - adult)
-        measures[6 * groups + group] = adult
+        measures[LIFETIME * groups + group] = lifetime
+        measures[GENERATION * groups + group] = where(breeds, age_total / lifetime, math.nan)
+        measures[RATE * groups + group] = where(breeds, -log_discount, math.nan)
+        measures[MATURING * groups + group] = maturing
+        measures[FERTILITY * groups + group] = fertility
+        measures[JUVENILE * groups + group] = maximum(0.0, 1.0 - fertility - adult)
+        measures[ADULT * groups + group] = adult
         for number in range(len(ranges)):
-            first, last = min(ranges[number, 0], oldest), ranges[number, 1]
+            first, last = min(ranges[number, FIRST_AGE], oldest), ranges[number, LAST_AGE]
             rate = _sustainable_rate(births, first, min(last + 1, oldest), oldest, lifetime > 1.0)
-            measures[(_BEFORE_RANGES + number) * groups + group] = rate
+            measures[(SUSTAINABLE + number) * groups + group] = rate
 
 
 @inlined

@@ -7,7 +7,7 @@ Each compares a prediction with a *target*: a bootstrap replicate is another set
 from dataclasses import dataclass
 from math import pi
 
-from leadline.arrays import Flags, Floats, Ints
+from leadline.core.arrays import Flags, Floats, Ints
 from leadline.kernels.compiling import helper, kernel
 from leadline.kernels.history import INVERSE_R0, History, Model, simulate
 from leadline.kernels.lanes import Lanes, full_like, sqrt, where

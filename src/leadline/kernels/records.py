@@ -22,7 +22,7 @@ from numba.extending import (
     unbox,
 )
 
-from leadline.arrays import Flags, Floats, Ints
+from leadline.core.arrays import Flags, Floats, Ints
 from leadline.kernels.lanes import LanesType, RowsType, primitive
 
 WIDTH = 16

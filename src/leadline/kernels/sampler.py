@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leadline.arrays import Floats, Ints
+from leadline.core.arrays import Floats, Ints
 from leadline.kernels.compiling import helper, inlined, kernel
 from leadline.kernels.history import INVERSE_R0, History, Model, simulate
 from leadline.kernels.lanes import Lanes, full_like, maximum, minimum, where

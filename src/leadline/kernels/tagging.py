@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leadline.arrays import Floats, Ints
+from leadline.core.arrays import Floats, Ints
 from leadline.kernels.compiling import helper, kernel
 
 

@@ -4,7 +4,7 @@ from math import sqrt
 
 import numpy as np
 
-from leadline.arrays import Flags, Floats
+from leadline.core.arrays import Flags, Floats
 from leadline.kernels.compiling import helper, kernel
 from leadline.kernels.tagging import (
     Experiment,

@@ -1,34 +1,32 @@
-"""Diagnosing a finished assessment, and keeping its diagnostics when it is run again.
+"""Diagnosing a finished run, and keeping its diagnostics when it is run again.
 
 The store records only what was asked for. The tables are made afresh from units that are
 addressed by the present fit, so those of a fit that has changed cannot be found.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from leadline.errors import InputError, LeadlineError, suggestion
-from leadline.pipeline.kinds import make_plan
-from leadline.pipeline.manifest import Manifest, finished_results
+from leadline.core.errors import InputError, LeadlineError, suggestion
 from leadline.pipeline.outputs import write_outputs
 from leadline.pipeline.provenance import fingerprint
-from leadline.pipeline.restore import restore_study
-from leadline.plan import Finding, Plan
-from leadline.results import Results
-from leadline.scenarios.study import Study, load_study
+from leadline.results.finished import Finding, Results
+from leadline.results.manifest import Manifest, finished_results
+from leadline.results.tidy import stack
+from leadline.scenarios.study import Study
 from leadline.storage.folder import Folder
 from leadline.storage.packs import DamagedError
 from leadline.storage.store import Store
+from leadline.studies.kind import Diagnosing, Diagnosis, kind_named, lacking
+from leadline.studies.loading import load_study, make_plan, restore_study
+from leadline.studies.plan import Plan
 from leadline.sweep.options import ClusterOptions
 from leadline.sweep.progress import Progress
 from leadline.sweep.sweep import Sweep
-
-if TYPE_CHECKING:
-    from leadline.assessment.diagnostics.work import Diagnosis
 
 Requests = dict[str, dict[str, int]]
 """By scenario: how many peels and restarts."""
@@ -50,14 +48,14 @@ def diagnose_run(
         results = finished_results(out)  # again, now that no run can change it
         study = restore_study(results)
         asked = dict.fromkeys(chosen_scenarios(study, scenarios, results.failures), sizes)
-        plan = make_plan(study)
-        diagnoses = _lay_out(plan, asked)
+        plan, diagnosing = make_plan(study), _diagnosing(study)
+        diagnoses = diagnosing.lay_out(plan, asked)
         _check_same_fits(store, diagnoses)
         with Sweep(cluster, store, progress) as sweep:
             failed = sweep.run("fit", [each.fit for each in diagnoses.values()])
             failed |= sweep.run("diagnose", [u for each in diagnoses.values() for u in each.units])
         store.write_record("diagnosed", _requests(store) | asked)
-        _save(store, *stored_diagnostics(plan, store, results.failures))
+        _save(store, diagnosing, *stored_diagnostics(study, plan, store, results.failures))
         results = Results(out, store)
         write_outputs(results)
     for name, diagnosis in diagnoses.items():
@@ -67,29 +65,27 @@ def diagnose_run(
 
 
 def stored_diagnostics(
-    plan: Plan, store: Store, failed: Collection[str]
+    study: Study[Any], plan: Plan, store: Store, failed: Collection[str]
 ) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
     """The tables and warnings of each diagnosed scenario whose fit is still the same."""
     requests = {name: sizes for name, sizes in _requests(store).items() if name not in failed}
-    if not requests:
+    diagnosing = kind_named(study.kind).diagnosing
+    if not (requests and diagnosing):
         return {}, []
-    from leadline.assessment.diagnostics.work import summarise
-
-    current = {
-        name: each
-        for name, each in _lay_out(plan, requests).items()
+    current = [
+        each.summarise(name, store.read_unit)
+        for name, each in diagnosing.lay_out(plan, requests).items()
         if set(store.check_units(u.key for u in [each.fit, *each.units]).values()) == {"done"}
-    }
-    return summarise(current, store.read_unit)
+    ]
+    warnings = dict.fromkeys(warning for _, its in current for warning in its)
+    return stack(tables for tables, _ in current), list(warnings)
 
 
 def chosen_scenarios(
     study: Study[Any], wanted: Sequence[str], failed: Collection[str] = ()
 ) -> list[str]:
     """Those of these names or designs; with none given, all but the generated ones."""
-    if study.kind != "assessment":
-        cause = f"only an assessment can be diagnosed, and this study's kind is '{study.kind}'."
-        raise InputError(study.file, "", cause)
+    _diagnosing(study)
     known = sorted({name for s in study.scenarios for name in (s.name, s.design)} - {""})
     for name in wanted:
         if name in failed:
@@ -124,15 +120,10 @@ def holds_run_of(out: Folder, study: Study[Any], scenarios: Sequence[str]) -> bo
     return False
 
 
-def _lay_out(plan: Plan, requests: Requests) -> dict[str, "Diagnosis"]:
-    from leadline.assessment.diagnostics.work import Diagnosis
-    from leadline.assessment.plan import AssessmentPlan
-
-    return {
-        name: Diagnosis.lay_out(case.problem, **requests[name])
-        for case in (plan.cases if isinstance(plan, AssessmentPlan) else [])
-        if (name := case.scenario.name) in requests
-    }
+def _diagnosing(study: Study[Any]) -> Diagnosing:
+    if diagnosing := kind_named(study.kind).diagnosing:
+        return diagnosing
+    raise lacking(study, "diagnosing", "diagnosed")
 
 
 def _requests(store: Store) -> Requests:
@@ -141,7 +132,7 @@ def _requests(store: Store) -> Requests:
     return {}
 
 
-def _check_same_fits(store: Store, diagnoses: dict[str, "Diagnosis"]) -> None:
+def _check_same_fits(store: Store, diagnoses: Mapping[str, Diagnosis]) -> None:
     manifest = Manifest.read(store)
     if manifest and any(d.fit.key not in manifest.keys["fit"][n] for n, d in diagnoses.items()):
         raise LeadlineError(
@@ -150,10 +141,10 @@ def _check_same_fits(store: Store, diagnoses: dict[str, "Diagnosis"]) -> None:
         )
 
 
-def _save(store: Store, tables: dict[str, pd.DataFrame], warnings: list[Finding]) -> None:
+def _save(
+    store: Store, diagnosing: Diagnosing, tables: dict[str, pd.DataFrame], warnings: list[Finding]
+) -> None:
     """The warnings go first, so that an interruption cannot leave a fault untold."""
-    from leadline.assessment.diagnostics.work import TABLES
-
     summary = store.read_record("summary")
     store.write_record("summary", summary | {"diagnostics": [*map(asdict, warnings)]})
-    store.change_tables(tables, replacing=TABLES)
+    store.change_tables(tables, replacing=tuple(diagnosing.tables))

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection
 from contextlib import suppress
 
-from leadline.errors import InputError
-from leadline.pipeline.manifest import finished_results
-from leadline.report import outputs as report
+from leadline.core.errors import InputError
+from leadline.pipeline import reporting
 from leadline.report.csv_files import write_tables
 from leadline.report.figure import FORMATS
-from leadline.results import Results
+from leadline.results.finished import Results
+from leadline.results.manifest import finished_results
 from leadline.storage.folder import Folder
 from leadline.storage.layout import check_not_sealed
 from leadline.storage.packs import DamagedError
@@ -19,27 +19,27 @@ def write_outputs(results: Results) -> None:
     """A CSV file for each table, and the report."""
     tables = [f"{name}.csv" for name in results.tables]
     withdraw_outputs(results.out, results.store, lambda n: n.endswith(".csv") and n not in tables)
-    _reserve(results, [*tables, report.REPORT])
+    _reserve(results, [*tables, reporting.REPORT])
     write_tables(results.tables, results.out)
-    report.write_report(results, results.out)
+    reporting.write_report(results, results.out)
 
 
 def rebuild_outputs(out: Folder, *, figures: bool, workbook: bool) -> list[str]:
     """Write the outputs again from the store alone. Returns the names worth telling of."""
     results = finished_results(out)
     check_not_sealed(results.out)
-    written = [report.REPORT]
+    written = [reporting.REPORT]
     with results.out.lock():
         write_outputs(results)
         if workbook:
-            _reserve(results, [report.WORKBOOK])
-            report.export_workbook(results, results.out)
-            written.append(report.WORKBOOK)
+            _reserve(results, [reporting.WORKBOOK])
+            reporting.export_workbook(results, results.out)
+            written.append(reporting.WORKBOOK)
         if figures:
-            names = report.figures(results)
-            _reserve(results, [f"{report.FIGURES}/{n}.{f}" for n in names for f in FORMATS])
-            report.export_figures(results, results.out)
-            written.append(report.FIGURES)
+            names = reporting.figures(results)
+            _reserve(results, [f"{reporting.FIGURES}/{n}.{f}" for n in names for f in FORMATS])
+            reporting.export_figures(results, results.out)
+            written.append(reporting.FIGURES)
     return written
 
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import pandas as pd
 
-from leadline.identity import digest, source_digest
+from leadline.core.identity import digest, source_digest
 from leadline.scenarios.study import Study
 from leadline.scenarios.study_file import EXAMPLES
 from leadline.storage.folder import Folder

@@ -6,9 +6,8 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
-from leadline.errors import LeadlineError
+from leadline.core.errors import LeadlineError
 from leadline.pipeline.diagnose import stored_diagnostics
-from leadline.pipeline.manifest import Manifest
 from leadline.pipeline.outputs import withdraw_outputs, write_outputs
 from leadline.pipeline.provenance import (
     command_for,
@@ -16,12 +15,13 @@ from leadline.pipeline.provenance import (
     record_provenance,
     scenarios_table,
 )
-from leadline.plan import Finding, Plan, Stage
-from leadline.results import Results
+from leadline.results.finished import Finding, Results
+from leadline.results.manifest import Manifest
 from leadline.scenarios.study import Study
 from leadline.storage.folder import Folder
 from leadline.storage.packs import DamagedError
 from leadline.storage.store import Store
+from leadline.studies.plan import Plan, Stage
 from leadline.sweep.options import ClusterOptions
 from leadline.sweep.progress import Progress
 from leadline.sweep.sweep import Sweep
@@ -44,7 +44,8 @@ class Run:
         self._plan, self._store, self._sweep = plan, store, sweep
         self._stages = plan.stages(store.held)
         command = command or command_for(study, out)
-        self._manifest = Manifest.of(fingerprint(study), command, self._stages)
+        keys = {stage.name: stage.keys for stage in self._stages}
+        self._manifest = Manifest(fingerprint(study), command, keys)
         self._failures: dict[str, str] = {}
         self._results: Results | None = None
         self._is_repeat = False
@@ -132,7 +133,9 @@ class Run:
             *(finding for finding in self._plan.describe() if finding.kind == "warning"),
         ]
         tables = summary.tables | {"scenarios": scenarios_table(self.study, self._failures)}
-        diagnostics, cautions = stored_diagnostics(self._plan, self._store, self._failures)
+        diagnostics, cautions = stored_diagnostics(
+            self.study, self._plan, self._store, self._failures
+        )
         tables |= diagnostics
         self._store.write_dataset(summary.dataset)
         self._store.write_blocks(summary.blocks)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from leadline.pipeline.terminal import duration
-from leadline.plan import Plan
+from leadline.studies.plan import Plan
 from leadline.sweep.pieces import nothing_held
 
 

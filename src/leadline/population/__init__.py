@@ -1,1 +1,1 @@
-"""A stock as arrays at age, and its equilibrium: shared by every kind of study."""
+"""A stock as arrays by age, its equilibrium, and operating models of it."""

@@ -5,16 +5,16 @@ compensation in mortality or in pup survival. Importing this does not import num
 """
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from leadline.arrays import Floats, fresh_floats
-from leadline.population.stock import DensityDependence, Stock
+from leadline.core.arrays import Floats, fresh_floats
+from leadline.population.stock import Gears, Stock
 
 if TYPE_CHECKING:
-    from leadline.kernels.equilibrium import Broyden, Life, Model
+    from leadline.kernels.equilibrium import Solutions
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,10 @@ def equilibrium(
     """Productivity and harvest rate broadcast. A rate above the greatest is taken as that."""
     strength, rate = (fresh_floats(a) for a in np.broadcast_arrays(productivity, harvest_rate))
     rate = np.minimum(rate, stock.max_harvest_rate)
-    _, (numbers, at_catch), yield_kg = _solve(stock, shares, strength, rate)
+    _, _, yield_kg, numbers, at_catch = _solve(stock, shares, strength, rate)
     return Equilibrium(
         harvest_rate=rate,
-        recruits=numbers[:, 0] * len(stock.classes_by_sex),
+        recruits=numbers[:, 0] * len(stock.classes_by_group),
         yield_kg=yield_kg,
         total_biomass_kg=(numbers * stock.weight_kg).sum(axis=1),
         mature_biomass_kg=(numbers * stock.mature_weight_kg).sum(axis=1),
@@ -59,8 +59,8 @@ def msy_and_crash_rates(
     Neither exceeds the stock's greatest rate: where even that is sustained, the second is infinite.
     """
     distinct, which = np.unique(fresh_floats(productivity), return_inverse=True)
-    (msy_rate, crash_rate), *_ = _solve(stock, shares, distinct, None)
-    return msy_rate[which], crash_rate[which]
+    found = _solve(stock, shares, distinct, None)
+    return found.harvest_rate[which], found.crash_rate[which]
 
 
 def msy_equilibrium(stock: Stock, shares: ArrayLike, productivity: ArrayLike) -> Equilibrium:
@@ -70,49 +70,29 @@ def msy_equilibrium(stock: Stock, shares: ArrayLike, productivity: ArrayLike) ->
 
 def spawning_potential_ratio(stock: Stock, shares: ArrayLike, harvest_rate: ArrayLike) -> Floats:
     """A recruit's lifetime spawning output over that unfished, with no density dependence."""
-    constant_recruitment = replace(stock, density_dependence="beverton_holt")
-    fished = equilibrium(constant_recruitment, shares, 1.0, harvest_rate).spawning_output
-    return np.asarray(fished / (stock.unfished_per_recruit() * stock.spawning_output).sum())
+    if stock.density_dependence != "beverton_holt":  # whose recruits are constant at steepness 1
+        stock = replace(stock, density_dependence="beverton_holt")
+    fished = equilibrium(stock, shares, 1.0, harvest_rate).spawning_output
+    return fished / stock.unfished(stock.spawning_output)
 
 
 def _solve(
     stock: Stock, shares: ArrayLike, productivity: Floats, harvest_rate: Floats | None
-) -> tuple[Floats, Floats, Floats]:
-    """The kernel's rates, numbers and yield: at these harvest rates, or else at MSY."""
-    from leadline.kernels.equilibrium import equilibria
+) -> "Solutions":
+    """At these harvest rates, or else at MSY."""
+    from leadline.kernels.equilibrium import Broyden, Life, Solutions, equilibria
 
-    cases, at_msy = len(productivity), harvest_rate is None
-    rates = np.full((2, cases), 0.0 if harvest_rate is None else harvest_rate)
-    numbers, yield_kg = np.empty((2, cases, len(stock.weight_kg))), np.empty(cases)
-    equilibria(*_prepare(stock, shares), productivity, at_msy, rates, numbers, yield_kg)
-    return rates, numbers, yield_kg
-
-
-def _prepare(stock: Stock, shares: ArrayLike) -> "tuple[Model, Life, Broyden | None]":
-    from leadline.kernels.equilibrium import Broyden, Life, Model
-
-    shares = fresh_floats(shares)
-    fishing = shares > 0
-    density_weight_kg = fresh_floats(stock.weight_kg)
-    density_weight_kg[[classes.start for classes in stock.sexes()]] = 0
-    unfished = stock.unfished_per_recruit()
-    model = Model(
-        classes_by_sex=np.array(stock.classes_by_sex, dtype=np.int64),
-        natural_mortality=fresh_floats(stock.natural_mortality),
-        compensating=np.array(stock.compensating, dtype=np.bool_),
-        density_weight_kg=density_weight_kg,
-        spawning_output=fresh_floats(stock.spawning_output),
-        selectivity=fresh_floats(stock.gears.selectivity[fishing]),
-        catch_weight_kg=fresh_floats(stock.gears.catch_weight_kg[fishing]),
-        shares=shares[fishing],
-        form=get_args(DensityDependence).index(stock.density_dependence),
-        catch_time=0.5 if stock.catch_timing == "mid" else 0.0,
-        rate_of_most_fished=stock.harvest_rate_of == "most_fished_age",
-        max_harvest_rate=float(stock.max_harvest_rate),
-        unfished_output=float((unfished * stock.spawning_output).sum()),
-        unfished_density_kg=float((unfished * density_weight_kg).sum()),
-    )
-    fleets = len(model.shares)
-    life = Life(np.ones(1), np.zeros((4, len(unfished))), np.zeros((3, fleets)))
-    broyden = Broyden._make([*np.zeros((3, fleets)), np.zeros((fleets, fleets))])
-    return model, life, broyden if fleets > 1 else None
+    shares, gears = fresh_floats(shares), stock.gears
+    if not (used := shares > 0).all():
+        stock = replace(
+            stock, gears=Gears(gears.selectivity[used], gears.catch_weight_kg[used], ())
+        )
+    year, cases = stock.year, len(productivity)
+    by_class, by_fleet = np.zeros((5, year.classes)), np.zeros((3, year.fleets))
+    life = Life(*[np.ones(1), *by_class, shares[used], *by_fleet])
+    broyden = Broyden._make([*np.zeros((3, year.fleets)), np.zeros((year.fleets, year.fleets))])
+    found = Solutions._make([*np.zeros((3, cases)), *np.empty((2, cases, year.classes))])
+    found.harvest_rate[:] = 0 if harvest_rate is None else harvest_rate
+    at_msy = harvest_rate is None
+    equilibria(year, life, broyden if year.fleets > 1 else None, productivity, at_msy, found)
+    return found

@@ -1,13 +1,18 @@
-"""A stock as the model sees it: one value for each age of each sex."""
+"""A stock as the model sees it: one value for each age of each group."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from leadline.arrays import Flags, Floats, Ints
 from leadline.biology.mortality import survivorship
+from leadline.core.arrays import Flags, Floats, Ints, fresh_floats
+
+if TYPE_CHECKING:
+    from leadline.kernels.year import Year
 
 DensityDependence = Literal[
     "beverton_holt", "capped_beverton_holt", "natural_mortality", "pup_survival"
@@ -23,16 +28,22 @@ class Gears:
     """Selectivity times weight, averaged over the lengths of the class."""
     names: tuple[str, ...] = field(compare=False)
 
+    def changing(self, changes: Mapping[int, "Gears"]) -> "Gears":
+        """With the fleets of these numbers each on another gear."""
+        selectivity, catch_weight_kg = self.selectivity.copy(), self.catch_weight_kg.copy()
+        for fleet, gear in changes.items():
+            selectivity[fleet], catch_weight_kg[fleet] = gear.selectivity, gear.catch_weight_kg
+        return Gears(selectivity, catch_weight_kg, self.names)
+
 
 @dataclass(frozen=True)
 class Stock:
-    """Biology and the rules of a year. Arrays run over *classes*: females by age, then males.
+    """Biology and the rules of a year. Arrays run over *classes*: each group's ages in turn.
 
-    Each sex's oldest class is its plus group.
+    A *group*, such as a sex, has an equal share of the recruits. Its oldest class is a plus group.
     """
 
-    classes_by_sex: Ints
-    """How many classes each sex has: one entry, or two."""
+    classes_by_group: Ints
     natural_mortality: Floats
     weight_kg: Floats
     """What one fish adds to total biomass; zero for ages that total biomass leaves out."""
@@ -54,15 +65,48 @@ class Stock:
     productivity_steepness: float | None = None
     """The steepness of the productivity analysis, if natural mortality comes from it."""
 
-    def sexes(self) -> list[slice]:
-        """Each sex's classes."""
-        edges = [0, *np.cumsum(self.classes_by_sex).tolist()]
+    def groups(self) -> list[slice]:
+        """Each group's classes."""
+        edges = [0, *np.cumsum(self.classes_by_group).tolist()]
         return [slice(start, stop) for start, stop in pairwise(edges)]
 
+    @cached_property
     def unfished_per_recruit(self) -> Floats:
-        """[class] unfished numbers at the start of a year, for one recruit of either sex."""
-        by_sex = [survivorship(self.natural_mortality[classes]) for classes in self.sexes()]
-        return np.concatenate(by_sex) / len(by_sex)
+        """[class] unfished numbers at the start of a year, for one recruit."""
+        by_group = [survivorship(self.natural_mortality[classes]) for classes in self.groups()]
+        return np.concatenate(by_group) / len(by_group)
+
+    def unfished(self, values: Floats) -> float:
+        """The sum of a value by class over the unfished stock, per recruit."""
+        return float((self.unfished_per_recruit * values).sum())
+
+    @cached_property
+    def year(self) -> "Year":
+        """All that the kernels know of it. This imports numba."""
+        from leadline.kernels.year import FORMS, Year
+
+        edges = np.cumsum([0, *self.classes_by_group], dtype=np.int64)
+        older_weight_kg = fresh_floats(self.weight_kg)
+        older_weight_kg[edges[:-1]] = 0
+        return Year(
+            groups=len(self.classes_by_group),
+            classes=len(self.weight_kg),
+            fleets=len(self.gears.selectivity),
+            edges=edges,
+            natural_mortality=fresh_floats(self.natural_mortality),
+            compensating=np.array(self.compensating, np.bool_),
+            spawning_output=fresh_floats(self.spawning_output),
+            older_weight_kg=older_weight_kg,
+            unfished_output=self.unfished(self.spawning_output),
+            unfished_older_kg=self.unfished(older_weight_kg),
+            selectivity=fresh_floats(self.gears.selectivity),
+            catch_weight_kg=fresh_floats(self.gears.catch_weight_kg),
+            form=FORMS.index(self.density_dependence),
+            before_catch=0.5 if self.catch_timing == "mid" else 0.0,
+            lagged=self.recruitment_lag == 1,
+            by_age=self.harvest_rate_of == "most_fished_age",
+            max_harvest_rate=float(self.max_harvest_rate),
+        )
 
     def biological_steepness(self) -> float:
         """k / (4 + k), k being unfished pups per recruit; 1 when pups are not counted.
@@ -71,5 +115,5 @@ class Stock:
         """
         if not self.counts_pups:
             return 1.0
-        pups = float((self.unfished_per_recruit() * self.spawning_output).sum())
+        pups = self.unfished(self.spawning_output)
         return pups / (4 + pups)

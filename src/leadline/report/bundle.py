@@ -10,7 +10,7 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 from leadline.storage.folder import Folder
 
 

@@ -5,11 +5,10 @@ from collections.abc import Collection, Sequence
 
 import pandas as pd
 
-from leadline.plan import Finding
+from leadline.core.formatting import capitalised, listing, number
 from leadline.report.parts import Callout, Code, Fold, Part, Section, Table
 from leadline.report.text import shorten
-from leadline.results import Results
-from leadline.text.formatting import capitalised, listing, number
+from leadline.results.finished import Finding, Results
 
 _MAX_SENTENCES = 5
 _MAX_FOLDED = 200

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from leadline.errors import InputError, suggestion
+from leadline.core.errors import InputError, suggestion
 from leadline.report.charts import Spec
 from leadline.report.text import printable
 from leadline.report.theme import CONFIG

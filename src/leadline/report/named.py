@@ -6,7 +6,7 @@ import pandas as pd
 
 from leadline.report.common import named_scenarios, scenario_labels
 from leadline.report.parts import Part
-from leadline.results import Results
+from leadline.results.finished import Results
 
 MOST_SHOWN = 40
 

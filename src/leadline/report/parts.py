@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
+from leadline.core.formatting import number
 from leadline.report.figure import Figure
-from leadline.text.formatting import number
 
 MAX_ROWS = 200
 _NUMERIC = re.compile(r"[<>≥≤+−±-]? ?[\d∞].{0,34}|–|", re.DOTALL)

@@ -5,13 +5,13 @@ from collections.abc import Callable, Collection
 
 import pandas as pd
 
+from leadline.core.formatting import plus_minus
 from leadline.report import theme
 from leadline.report.charts import Spec, amount, category, colour, layer, layers, tooltip
 from leadline.report.common import name_scenarios, scenario_labels
 from leadline.report.figure import Figure
 from leadline.report.parts import Choice, Heading, Part
-from leadline.results import Results
-from leadline.text.formatting import plus_minus
+from leadline.results.finished import Results
 
 _MAX_BARS = 15
 _UNSTACKED: Spec = {"stack": None}  # Vega's stacking trips over a name such as "constructor"

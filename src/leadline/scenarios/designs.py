@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from leadline.arrays import Floats
+from leadline.core.arrays import Floats
+from leadline.core.streams import stream
 from leadline.scenarios.schema.designs import (
     Design,
     Factorial,
@@ -19,7 +20,6 @@ from leadline.scenarios.schema.designs import (
     Range,
     Sobol,
 )
-from leadline.streams import stream
 
 Generated = tuple[str, dict[str, Any]]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from leadline.scenarios.schema.base import SELECTORS, TELLING_KEYS
+from leadline.core.sections import SELECTORS, TELLING_KEYS
 
 Tree = dict[str, Any]
 

@@ -1,10 +1,32 @@
-"""A scenario: the study's settings after one set of overrides."""
+"""A study's settings, and a scenario: those settings after one set of overrides."""
 
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Annotated, Any, ClassVar, Generic, Literal, TypeVar
 
-from leadline.errors import InputError
-from leadline.scenarios.schema.base import Settings
+from pydantic import Field
+
+from leadline.core.errors import InputError
+from leadline.core.sections import Section
+
+FORMAT = 1
+"""The version of the study file format that this release reads."""
+
+
+class Settings(Section):
+    """The keys of every kind of study."""
+
+    OPTIONS: ClassVar[dict[str, str]] = {}
+    """The dotted keys that --replicates and --trials set, where the kind has them."""
+
+    format: Literal[1]
+    """The version of the study file format."""
+    kind: str
+    """The kind of study."""
+    title: str = ""
+    """Shown at the top of the report."""
+    seed: Annotated[int, Field(ge=0, lt=2**63)] = 1
+    """Fixes every random draw."""
+
 
 S = TypeVar("S", bound=Settings, covariant=True)
 

@@ -1,6 +1,6 @@
 """A study: its settings, and every scenario resolved and validated."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -8,18 +8,17 @@ from typing import Any, Generic, get_origin
 
 from pydantic import ValidationError
 
-from leadline.errors import InputError, suggestion
+from leadline.core.errors import InputError, suggestion
+from leadline.core.sections import Section
+from leadline.core.toml_files import parse
 from leadline.scenarios.designs import generate
 from leadline.scenarios.overrides import Tree, flatten, merge, nest
-from leadline.scenarios.scenario import ENSEMBLE, S, Scenario
-from leadline.scenarios.schema.base import FORMAT, Section, Settings
+from leadline.scenarios.scenario import ENSEMBLE, S, Scenario, Settings
 from leadline.scenarios.schema.designs import Design
-from leadline.scenarios.schema.kinds import KINDS, settings_of
 from leadline.scenarios.schema.variations import ScenarioTable, Variations
-from leadline.scenarios.study_file import find_study, study_name
-from leadline.scenarios.tables import Tables
+from leadline.scenarios.study_file import study_name
 from leadline.scenarios.validation import keys_under, unknown_key, validate
-from leadline.text.toml_files import parse, read_text
+from leadline.tables import Tables
 
 MOST_SCENARIOS = 100_000
 
@@ -54,52 +53,29 @@ class Study(Generic[S]):
         return f"<Study '{self.settings.title or self.file}': {len(self.scenarios)} scenarios>"
 
 
-def load_study(
-    source: str | Path,
-    *,
-    scenarios: Sequence[str] = (),
-    replicates: int | None = None,
-    trials: int | None = None,
-    seed: int | None = None,
-    overrides: Mapping[str, object] | None = None,
-) -> Study[Any]:
-    """Read a study file, a folder holding study.toml, or a bundled example.
-
-    `scenarios` keeps only the scenarios or designs of those names. `overrides` sets dotted keys,
-    such as `{"projection.until": 2020}`, in every scenario, as do `replicates`, `trials` and
-    `seed`.
-    """
-    path = find_study(source)
-    given = {"replicates": replicates, "trials": trials, "seed": seed}
-    return resolve_study(
-        str(path),
-        read_text(path),
-        Tables(path.parent),
-        options={option: value for option, value in given.items() if value is not None},
-        overrides=dict(overrides or {}),
-        selection=tuple(scenarios),
-    )
-
-
 def resolve_study(
     file: str,
     text: str,
     tables: Tables,
+    settings_of: Callable[[Tree, str], type[Settings]],
     *,
     options: dict[str, int],
     overrides: dict[str, object],
     selection: tuple[str, ...],
 ) -> Study[Any]:
-    """The study that this text describes. It opens no file."""
+    """The study that this text describes. It opens no file.
+
+    `settings_of` settles the `kind` of a file's tables, and gives that kind's keys.
+    """
     tree = parse(text, file)
-    kind = _kind_of(tree, file)
-    _check_headings(tree, settings_of(kind), file)
+    model, kind = settings_of(tree, file), tree["kind"]
+    _check_headings(tree, model, file)
     varied = {key: tree.pop(key) for key in Variations.model_fields if key in tree}
-    keys = {"seed": "seed", **settings_of(kind).OPTIONS}
+    keys = {"seed": "seed", **model.OPTIONS}
     for option in options.keys() - keys.keys():
         raise InputError(file, f"--{option}", f"a study of kind '{kind}' has no {option}")
     forced = overrides | {keys[option]: value for option, value in options.items()}
-    resolver = _Resolver(file, settings_of(kind), tree, forced)
+    resolver = _Resolver(file, model, tree, forced)
     variations = validate(Variations, varied, lambda key, cause: InputError(file, key, cause))
     resolved = _select(_checked_names(resolver.expand(variations)), selection, file)
     designs = {n: d for n, d in variations.designs.items() if any(s.design == n for s in resolved)}
@@ -116,18 +92,6 @@ def resolve_study(
         overrides=overrides,
         selection=selection,
     )
-
-
-def _kind_of(tree: Tree, file: str) -> str:
-    version, kind = tree.get("format"), tree.get("kind", "assessment")
-    if version is None:
-        raise InputError(file, "format", f"this key is needed: begin with format = {FORMAT}")
-    if isinstance(version, int) and version > FORMAT:
-        cause = f"this Leadline reads format {FORMAT}, not {version}. Upgrade Leadline."
-        raise InputError(file, "format", cause)
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(file, "kind", f"'{kind}' is not known. {suggestion(str(kind), KINDS)}")
-    return kind
 
 
 def _check_headings(tree: Tree, model: type[Settings], file: str) -> None:

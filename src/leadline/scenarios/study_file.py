@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from leadline.errors import InputError, suggestion
+from leadline.core.errors import InputError, suggestion
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 

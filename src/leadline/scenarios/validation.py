@@ -9,8 +9,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from leadline.errors import InputError, suggestion
-from leadline.scenarios.schema.base import SELECTORS, WrongKey
+from leadline.core.errors import InputError, suggestion
+from leadline.core.sections import SELECTORS, WrongKey
 from leadline.scenarios.schema.years import RELATIVE_YEAR
 
 Model = TypeVar("Model", bound=BaseModel)

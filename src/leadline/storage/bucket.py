@@ -8,7 +8,7 @@ from datetime import timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from leadline.errors import InfrastructureError, InputError
+from leadline.core.errors import InfrastructureError, InputError
 from leadline.storage.lease import Lease
 
 if TYPE_CHECKING:

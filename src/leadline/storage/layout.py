@@ -1,10 +1,10 @@
-"""What makes a folder a Leadline store: its groups and its format version (docs/store.md)."""
+"""What makes a folder a Leadline store: its groups and its format version (docs/reference/store.md)."""
 
 import json
 from collections.abc import Mapping
 from contextlib import suppress
 
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 from leadline.storage.folder import Folder
 from leadline.storage.packs import METADATA
 

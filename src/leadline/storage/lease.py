@@ -11,7 +11,7 @@ from typing import Protocol
 
 import psutil
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 
 RENEW_SECONDS = 3.0
 EXPIRY_SECONDS = 30.0

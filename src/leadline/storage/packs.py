@@ -10,8 +10,8 @@ from math import prod
 import google_crc32c
 import numpy as np
 
-from leadline.arrays import Arrays
-from leadline.errors import InfrastructureError
+from leadline.core.arrays import Arrays
+from leadline.core.errors import InfrastructureError
 from leadline.storage.folder import Folder
 
 METADATA = "zarr.json"

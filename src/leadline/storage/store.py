@@ -11,8 +11,8 @@ from functools import cached_property
 from hashlib import sha256
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from leadline.arrays import Arrays
-from leadline.errors import InputError
+from leadline.core.arrays import Arrays
+from leadline.core.errors import InputError
 from leadline.storage import layout
 from leadline.storage.folder import Folder
 from leadline.storage.packs import (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from leadline.arrays import Arrays
+from leadline.core.arrays import Arrays
 
 
 def table_to_arrays(table: pd.DataFrame) -> Arrays:

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from leadline.errors import InputError, suggestion
-from leadline.text.toml_files import parse, read_text
+from leadline.core.errors import InputError, suggestion
+from leadline.core.toml_files import parse, read_text
 
 Word = Annotated[str, Field(pattern=r"^[\w.,:+-]+$")]
 Directive = Annotated[str, Field(pattern=r"^-[^\n]+$")]
@@ -20,7 +20,7 @@ _FORMS = {
 
 
 class SlurmSettings(BaseModel):
-    """The `[slurm]` table. docs/clusters.md explains each key."""
+    """The `[slurm]` table. docs/guides/clusters.md explains each key."""
 
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True)
 

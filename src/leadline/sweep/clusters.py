@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import psutil
 
-from leadline.errors import InfrastructureError, InputError
+from leadline.core.errors import InfrastructureError, InputError
 from leadline.sweep.options import ClusterOptions
 
 if TYPE_CHECKING:

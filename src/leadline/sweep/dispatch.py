@@ -12,7 +12,7 @@ from queue import Empty, SimpleQueue
 from dask.task_spec import Task
 from distributed import Client, Future, KilledWorker
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 from leadline.storage.store import Store
 from leadline.sweep import task
 from leadline.sweep.batches import Backlog, Batch

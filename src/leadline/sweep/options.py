@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from leadline.errors import InputError
+from leadline.core.errors import InputError
 
 MOST_WORKERS = 512
 

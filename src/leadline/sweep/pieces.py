@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
 
-from leadline.identity import digest
+from leadline.core.identity import digest
 from leadline.sweep.unit import TARGET_SECONDS
 
 Holdings = Callable[[str], dict[str, tuple[float, ...]]]

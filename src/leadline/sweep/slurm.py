@@ -18,7 +18,7 @@ from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from leadline.errors import InfrastructureError, InputError
+from leadline.core.errors import InfrastructureError, InputError
 from leadline.sweep.cluster_file import SlurmSettings
 from leadline.sweep.clusters import ONE_THREAD, connect_to_own_scheduler
 

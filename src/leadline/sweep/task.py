@@ -7,8 +7,8 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 
-from leadline.errors import InfrastructureError, LeadlineError
-from leadline.identity import source_digest
+from leadline.core.errors import InfrastructureError, LeadlineError
+from leadline.core.identity import source_digest
 from leadline.storage.store import Store
 from leadline.sweep.unit import Unit
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from leadline.arrays import Arrays
+from leadline.core.arrays import Arrays
 
 TARGET_SECONDS = 1.0
 """Long enough to hide the scheduler and the store, short enough to lose little to a fault."""

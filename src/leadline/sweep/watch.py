@@ -3,7 +3,7 @@
 import time
 from typing import TYPE_CHECKING
 
-from leadline.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError
 from leadline.sweep.clusters import Cluster
 from leadline.sweep.progress import Progress
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from leadline.scenarios.sensitivity import Response, sensitivity
-from leadline.scenarios.study import load_study
 from leadline.scenarios.study_file import find_study
+from leadline.studies.loading import load_study
 from tests.support.running import write_study
 
 WHISKERY = find_study("whiskery").read_text(encoding="utf-8").partition("[scenarios.")[0]

@@ -10,6 +10,7 @@ from leadline.kernels.projection.layout import (
     ALWAYS,
     EVER,
     SUMMED_CATCH,
+    SUMS,
     WIDTH,
     Reals,
     Tallies,
@@ -27,11 +28,12 @@ def judge(
     at_risk = live if tests.first_risk_year <= year <= tests.last_risk_year else 0
     every, some = -1, 0
     for test in range(len(table)):
-        row, when = at(table, 4 * test), at(table, 4 * test + 2)
-        if at(table, 4 * test + 3):
+        line = at(table, test)
+        row, when = line.row, line.when
+        if line.begins_event:
             every, some = -1, 0
         if row >= 0:
-            holds = bits(measured[row] >= at(cuts, test)) ^ at(table, 4 * test + 1)
+            holds = bits(measured[row] >= at(cuts, test)) ^ line.negation
         else:
             holds = every if row == ALL else some
         if year and when == EVER:
@@ -53,7 +55,7 @@ def sum_up(
         tallies.once[replicate, column, test] += count(work.has_held[test])
         work.has_held[test] = 0
     tallies.collapses[replicate, column] += count(collapsed & bits(live))
-    for kept in range(3):
+    for kept in range(SUMS):
         sums = rows(work.measured, WIDTH)[SUMMED_CATCH + kept]
         tallies.sums_t[replicate, column, kept] += total(where(live, sums, 0))
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from leadline.arrays import Floats, Ints
+from leadline.core.arrays import Floats, Ints
 from leadline.kernels.lanes import REGISTER_BYTES
 
 Reals = NDArray[np.floating[Any]]
@@ -31,22 +31,33 @@ TIE = 4e-6
 # The rows of `Workspace.measured`. The fleets' exploitable biomasses come last.
 TOTAL, MATURE, SPAWNING, CATCH, HARVEST_RATE, OLDER, INDEX, QUOTA = range(8)
 SUMMED_CATCH, SUMMED_SHORTFALL, SUMMED_CHANGE, FLEETS = range(8, 12)
+SUMS = FLEETS - SUMMED_CATCH
 
-BEVERTON_HOLT, CAPPED_BEVERTON_HOLT, NATURAL_MORTALITY, PUP_SURVIVAL = range(4)
 ALL, ANY = -1, -2
 THAT_YEAR, EVER, ALWAYS = range(3)
 
 
+# The columns of the kernel's tables, which are structured arrays.
+CLASS = ("survival", "exposed", "spawning", "exploitable", "chief")
+"""Survival of unfished natural mortality; that times the first fleet's selectivity; and a fish's
+weights in the rows SPAWNING, FLEETS and `chief_row`."""
+SPAN = ("row", "first", "stop")
+"""A row of `measured`, and the classes that have any weight in it."""
+TEST = ("row", "negation", "when", "begins_event")
+"""The row compared, or ALL or ANY; −1 to negate, or 0; THAT_YEAR, EVER or ALWAYS; 1 or 0."""
+Table = NDArray[np.void]
+
+
 class Model(NamedTuple):
+    """A `Year`, in the precision of the projection."""
+
     edges: Ints
-    """[sex + 1] where each sex's classes start, and where the last one's stop."""
-    classes: Reals
-    """[class, 5] survival of unfished natural mortality; that times the first fleet's
-    selectivity; and the weights of the rows SPAWNING, FLEETS and `chief_row`."""
-    recruit: Reals
-    """[3] those weights for a recruit of each sex."""
-    first_spawner: int
-    """The youngest class with any spawning output."""
+    classes: Table
+    """[class] of CLASS"""
+    recruit: Table
+    """One of CLASS: the sum of each group's youngest."""
+    first_spawner: Ints
+    """[group] its youngest class with any spawning output, or one beyond its last."""
     chief_row: int
     """OLDER where density dependence needs it; otherwise the biomass that is read the most."""
     selectivity: Reals
@@ -55,13 +66,12 @@ class Model(NamedTuple):
     """[year, fleet] of the catch."""
     weights: Reals
     """[row, class] what one fish adds to each row of `measured`."""
-    further: Ints
-    """[n, 3] any further rows that are read, each with its span of weighty classes."""
-    further_if_traced: Ints
+    further: Table
+    """A SPAN for each further row that is read."""
+    further_if_traced: Table
     form: int
     lagged: bool
     by_age: bool
-    """Whether the harvest rate is that of the most fished age."""
     max_harvest_rate: float
 
 
@@ -71,9 +81,8 @@ class Compensation(NamedTuple):
     mortality: Reals
     """[class] its unfished rate; zero for the classes in which it is fixed."""
     before_catch: float
-    """The share of the year that passes before the catch."""
-    catchable: Ints
-    """[n, 3] the rows to measure again by then."""
+    catchable: Table
+    """A SPAN for each row to measure again at the catch."""
 
 
 class Starts(NamedTuple):
@@ -96,7 +105,7 @@ class Starts(NamedTuple):
 class Productivity(NamedTuple):
     """One replicate's density dependence."""
 
-    r0_by_sex: float
+    r0_by_group: float
     strength: float
     per_spawning: float
     """1 / the unfished spawning output."""
@@ -138,8 +147,8 @@ class Trend(NamedTuple):
 class Tests(NamedTuple):
     """The comparisons and combinations that make up the events; parts come before the whole."""
 
-    table: Ints
-    """[test, 4] the row compared, or ALL or ANY; −1 to negate; when; 1 if it begins an event."""
+    table: Table
+    """[test] of TEST"""
     first_risk_year: int
     last_risk_year: int
 
@@ -174,6 +183,6 @@ class Tallies(NamedTuple):
     """[test]"""
     collapses: NDArray[np.uint32]
     sums_t: Floats
-    """[3] catch, shortfall and change in catch."""
+    """[SUMS] the rows from SUMMED_CATCH on."""
     traces: NDArray[np.float32]
     """[year, row, trial] the first rows of `measured`, for the first trials."""

@@ -88,7 +88,7 @@ def _begin(
         for year in range(len(trend.coefficients)):
             rows(work.log_index, WIDTH)[year] = trend.past[replicate, year]
     return Productivity(
-        starts.r0[replicate] / (len(model.edges) - 1),
+        starts.r0[replicate] / len(model.first_spawner),
         starts.productivity[replicate],
         1 / starts.unfished_spawning[replicate],
         1 / starts.unfished_older_t[replicate],

@@ -1,1 +1,1 @@
-"""The keys of a study file. Their docstrings are the reference of keys."""
+"""The keys that several kinds of study share."""

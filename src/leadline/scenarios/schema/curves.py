@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, Tag, model_validator
 
-from leadline.arrays import Floats
 from leadline.biology import ogives, selectivity
-from leadline.scenarios.schema.base import Fraction, NotNegative, Positive, Section, WrongKey
+from leadline.core.arrays import Floats
+from leadline.core.sections import Fraction, NotNegative, Positive, Section, WrongKey
 from leadline.scenarios.schema.growth import MM_PER_UNIT, Growth, LengthUnit
 from leadline.scenarios.schema.shapes import (
     MAX_AGE,

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from leadline.scenarios.schema.base import Section, WrongKey
+from leadline.core.sections import Section, WrongKey
 
 MAX_SCENARIOS = 100_000
 MAX_FACTORS = 100

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from leadline.arrays import Floats
 from leadline.biology import growth, lengths
-from leadline.scenarios.schema.base import NotNegative, Positive, Section, WrongKey
+from leadline.core.arrays import Floats
+from leadline.core.sections import NotNegative, Positive, Section, WrongKey
 from leadline.scenarios.schema.shapes import BySex
 
 MAX_LENGTH_BINS = 2000

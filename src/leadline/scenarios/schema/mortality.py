@@ -1,14 +1,14 @@
-"""Natural mortality: given, or estimated from life history."""
+"""Estimators of natural mortality from life history."""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pydantic import Field, Tag
+from pydantic import Field
 
 from leadline.biology import mortality
-from leadline.scenarios.schema.base import Positive, Section
+from leadline.core.sections import Positive, Section
 from leadline.scenarios.schema.curves import Lacking
-from leadline.scenarios.schema.shapes import MAX_AGE, SHARED_OR_BY_SEX, BySex, Column, by_shape
+from leadline.scenarios.schema.shapes import MAX_AGE
 
 MAX_MORTALITY = 10
 
@@ -36,7 +36,7 @@ class Hoenig(Section):
     estimator: Literal["hoenig"]
     """Names the estimator."""
     max_age: Annotated[float, Field(ge=1, le=MAX_AGE)] | None = None
-    """The greatest age observed. An assessment must give it: a plus group is no life span."""
+    """The greatest age observed. A stock with a plus group must give it: that is no life span."""
 
     def rate(self, traits: Traits) -> float:
         return float(mortality.hoenig(_input(self, traits, "max_age")))
@@ -85,52 +85,7 @@ class Pauly(Section):
         return float(mortality.pauly(linf_cm, k, self.temperature_c))
 
 
-class FromProductivity(Section):
-    """The productivity analysis: the juvenile and adult mortality, shared by the sexes, that suit
-    the stock's maturity, litter size and life span. `parameters.steepness = "productivity"` takes
-    the steepness that goes with them."""
-
-    estimator: Literal["productivity"]
-    """Names the estimator."""
-    max_age: Annotated[int, Field(ge=1, le=MAX_AGE)]
-    """The greatest age observed, which need not be the plus group."""
-    pups_per_year: Positive | None = None
-    """Litter size over the years between litters. Only for a stock without `litter_size`, whose
-    spawning output is a biomass."""
-
-
-class BalancedJuveniles(Section):
-    """Solve for the mortality of age 0 at which the unfished stock's pups just replace it."""
-
-    method: Literal["balanced"]
-    """Names the method."""
-    adult_age: Annotated[int, Field(ge=1, le=MAX_AGE)] = 1
-    """The first age with `natural_mortality`. Mortality falls geometrically from age 0 to it."""
-
-
 Estimator = Annotated[
     Hoenig | JensenMaturity | JensenGrowth | Pauly, Field(discriminator="estimator")
 ]
-_StockEstimator = Annotated[
-    Hoenig | JensenMaturity | JensenGrowth | Pauly | FromProductivity,
-    Field(discriminator="estimator"),
-]
 Rate = Annotated[float, Field(gt=0, le=MAX_MORTALITY)]
-
-_OneMortality = Annotated[
-    Annotated[Rate, Tag("<number>")]
-    | Annotated[list[Rate], Field(min_length=1, max_length=MAX_AGE + 1), Tag("<list>")]
-    | Annotated[_StockEstimator, Tag("<table>")]
-    | Annotated[Column, Tag("<column>")],
-    by_shape("<column>", expected="a number, a list by age, { estimator } or { column }"),
-]
-
-
-class MortalityBySex(BySex[_OneMortality]):
-    """A natural mortality for each sex."""
-
-
-NaturalMortality = Annotated[
-    Annotated[_OneMortality, Tag("<shared>")] | Annotated[MortalityBySex, Tag("<by sex>")],
-    SHARED_OR_BY_SEX,
-]

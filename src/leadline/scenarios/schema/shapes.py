@@ -5,7 +5,7 @@ from typing import Annotated, Generic, Literal, TypeVar, cast
 
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field
 
-from leadline.scenarios.schema.base import TELLING_KEYS, Section
+from leadline.core.sections import TELLING_KEYS, Section
 
 MAX_AGE = 500
 

@@ -2,7 +2,7 @@
 
 from pydantic import ConfigDict, Field
 
-from leadline.scenarios.schema.base import NotNegative, Section
+from leadline.core.sections import NotNegative, Section
 from leadline.scenarios.schema.designs import Design
 
 

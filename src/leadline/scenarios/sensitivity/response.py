@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from leadline.arrays import Floats, Ints
+from leadline.core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from leadline.arrays import Floats
+from leadline.core.arrays import Floats
+from leadline.core.streams import stream
 from leadline.scenarios.schema.designs import Factorial, LatinHypercube, Range, Sobol
-from leadline.streams import stream
 
 MEASURES = ("first_order", "total")
 RESAMPLES = 200

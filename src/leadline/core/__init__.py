@@ -1,0 +1,1 @@
+"""What every layer uses: arrays, errors, hashes, random streams, keys and text."""

@@ -1,1 +1,0 @@
-"""The pages of an archive, made from tables alone."""

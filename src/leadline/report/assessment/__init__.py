@@ -1,1 +1,0 @@
-"""The sections of an assessment's report."""

@@ -1,0 +1,1 @@
+"""What a run gives: declared tables, estimates with their errors, and a finished store."""

@@ -1,0 +1,128 @@
+"""The probability of each event at each level of one strategy."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+
+from leadline.core.arrays import Floats
+from leadline.results.estimate import Estimate
+from leadline.studies.assessment.projection.outcomes import Outcomes
+from leadline.sweep.pieces import Piece
+
+PERFORMANCE = ("mean_catch_t", "mean_shortfall_t", "mean_change_t", "collapse_probability")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """What a strategy was projected over."""
+
+    levels: tuple[float, ...]
+    """Ascending."""
+    events: tuple[str, ...]
+    years: range
+    risk_years: range
+
+    def shared_with(self, other: Self) -> Self:
+        return type(self)(
+            tuple(level for level in self.levels if level in other.levels),
+            tuple(event for event in self.events if event in other.events),
+            _overlap(self.years, other.years),
+            _overlap(self.risk_years, other.risk_years),
+        )
+
+
+@dataclass(frozen=True)
+class Risk:
+    """One scenario's results under one strategy, or a weighted sum of several scenarios'."""
+
+    grid: Grid
+    annual: Estimate
+    """[level, event, year]"""
+    once: Estimate | None
+    """[level, event] at least once in the risk years; None for a sum over different spans."""
+    performance: Floats
+    """[level, measure] in the order of PERFORMANCE."""
+
+    @classmethod
+    def gather(
+        cls, grid: Grid, replicates: int, trials: int, parts: Iterable[tuple[Piece, Outcomes]]
+    ) -> Self:
+        """Sums are taken over the whole grid, so that how it was split changes no bit."""
+        whole = _assemble(grid.levels, replicates, parts)
+        means = [whole[name].mean(axis=0) for name in PERFORMANCE[:-1]]
+        collapse = Estimate.of_counts(whole["collapse_counts"], trials).value
+        return cls(
+            grid,
+            Estimate.of_counts(whole["event_counts"], trials),
+            Estimate.of_counts(whole["once_counts"], trials),
+            np.column_stack([*means, collapse]),
+        )
+
+    def over_years(self) -> dict[str, Estimate]:
+        """The three ICES risks, each [level, event]."""
+        if not (span := self.grid.risk_years):
+            return {}
+        annual = self.annual[:, :, _positions(span, self.grid.years)]
+        measures = {
+            "mean": annual.mean_of_last_axis(),
+            "once": self.once,
+            "greatest": annual.greatest_of_last_axis(),
+        }
+        return {name: estimate for name, estimate in measures.items() if estimate is not None}
+
+    def within(self, grid: Grid) -> Self:
+        """The part of these results on a smaller grid."""
+        if grid == self.grid:
+            return self
+        levels = [self.grid.levels.index(level) for level in grid.levels]
+        events = [self.grid.events.index(event) for event in grid.events]
+        annual = self.annual[levels][:, events][:, :, _positions(grid.years, self.grid.years)]
+        same_span = grid.risk_years == self.grid.risk_years
+        once = self.once[levels][:, events] if self.once and same_span else None
+        return type(self)(grid, annual, once, self.performance[levels])
+
+    def tidied(self) -> Self:
+        """Without the rounding of a weighted sum, which can take a certainty above 1."""
+        once = self.once and self.once.rounded()
+        return type(self)(self.grid, self.annual.rounded(), once, self.performance.round(12))
+
+    def __mul__(self, weight: float) -> Self:
+        once = self.once and self.once * weight
+        return type(self)(self.grid, self.annual * weight, once, self.performance * weight)
+
+    def __add__(self, other: Self) -> Self:
+        once = self.once and other.once and self.once + other.once
+        performance = self.performance + other.performance
+        return type(self)(self.grid, self.annual + other.annual, once, performance)
+
+
+def _assemble(
+    levels: tuple[float, ...], replicates: int, parts: Iterable[tuple[Piece, Outcomes]]
+) -> dict[str, np.ndarray[Any, Any]]:
+    """Each of the outcomes' arrays as [replicate, level, ...]."""
+    column_of = {level: column for column, level in enumerate(levels)}
+    whole: dict[str, np.ndarray[Any, Any]] = {}
+    covered = np.zeros((replicates, len(levels)), dtype=np.int64)
+    for piece, outcomes in parts:
+        rows = slice(piece.replicates.start, min(piece.replicates.stop, replicates))
+        columns = [column_of[level] for level in piece.used]
+        used = [outcomes.level.tolist().index(level) for level in piece.used]
+        covered[rows, columns] += 1
+        for name in {field.name for field in fields(outcomes)} - {"level", "replicate"}:
+            part = getattr(outcomes, name)[used, : rows.stop - rows.start].swapaxes(0, 1)
+            if name not in whole:
+                whole[name] = np.zeros(covered.shape + part.shape[2:], part.dtype)
+            whole[name][rows, columns] = part
+    if (covered != 1).any():
+        raise RuntimeError("the stored pieces do not cover each replicate and level exactly once")
+    return whole
+
+
+def _overlap(first: range, second: range) -> range:
+    return range(max(first.start, second.start), min(first.stop, second.stop))
+
+
+def _positions(part: range, whole: range) -> slice:
+    return slice(part.start - whole.start, part.stop - whole.start)

@@ -1,0 +1,181 @@
+"""The advice in plain words, read from the tables so that the two cannot disagree."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from leadline.core.formatting import (
+    MISSING,
+    down_to_error,
+    exact,
+    listing,
+    number,
+    percent,
+    plus_minus,
+)
+from leadline.scenarios.scenario import ENSEMBLE
+from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.summary.projected import LARGEST_JUMP
+
+_HEADLINE_PROBABILITIES = (0.1, 0.5, 0.9)
+
+
+class Advice:
+    def __init__(
+        self, tables: dict[str, pd.DataFrame], scenarios: list[AssessmentScenario]
+    ) -> None:
+        self._tables = tables
+        self._named = [scenario for scenario in scenarios if not scenario.design] or scenarios[:1]
+        self._base = next((s for s in self._named if not s.changes), self._named[0]).name
+        self._weighted = [s.name for s in self._named if s.ensemble_weight > 0]
+        # A lone scenario needs its name too, unless it is the study as written.
+        self._needs_name = len(self._named) > 1 or bool(self._named[0].changes)
+        self._labels = dict(zip(tables["years"]["year"], tables["years"]["label"], strict=True))
+
+    def sentences(self) -> Iterator[str]:
+        yield from self._status()
+        for strategy, scenario in self._strategies():
+            basis = self._basis(scenario)
+            for safe in self._rows("safe_catch", scenario=scenario, strategy=strategy.strategy):
+                yield self._safe_catch(strategy, safe, basis)
+            if np.isfinite(strategy.current_level):
+                yield self._todays_risk(strategy, scenario, basis)
+        yield from self._multipliers()
+
+    def bases(self) -> list[tuple[str, str]]:
+        """The scenario and the strategy behind each piece of advice."""
+        return [(scenario, strategy.strategy) for strategy, scenario in self._strategies()]
+
+    def headline(self) -> pd.DataFrame:
+        """The level at which each event has a probability of 10%, 50% and 90% in the last year."""
+        rows = []
+        for strategy, scenario in self._strategies():
+            advice = self._rows("advice", scenario=scenario, strategy=strategy.strategy)
+            shown = [row for row in advice if row.probability in _HEADLINE_PROBABILITIES] or advice
+            cells: dict[str, dict[str, str]] = {}
+            for row in shown:
+                level = f"{plus_minus(row.level, row.mc_se)} {strategy.level_unit}"
+                heading = f"level for P = {100 * row.probability:g}%"
+                cells.setdefault(row.event, {})[heading] = MISSING if np.isnan(row.level) else level
+            labels = {"scenario": scenario, "strategy": strategy.strategy}
+            rows += [{**labels, "event": event, **levels} for event, levels in cells.items()]
+        return pd.DataFrame(rows).fillna(MISSING)
+
+    def _status(self) -> Iterator[str]:
+        total, mature = (
+            self._rows("history", scenario=self._base, quantity=f"{kind}_depletion")[-1]
+            for kind in ("total", "mature")
+        )
+        where = f" in scenario {self._base}" if self._needs_name else ""
+        yield (
+            f"At the start of {self._labels[total.year]}, total biomass{where} is "
+            f"{percent(total.estimate)} of unfished{_interval(total)}, and mature biomass "
+            f"{percent(mature.estimate)}{_interval(mature)}."
+        )
+        history = self._tables["history"]
+        now = history[(history["year"] == total.year) & (history["quantity"] == total.quantity)]
+        if len(others := now.loc[now["scenario"].isin(self._weighted), "estimate"]) > 1:
+            yield (
+                f"Across the {len(others)} weighted scenarios, total biomass is from "
+                f"{percent(others.min())} to {percent(others.max())} of unfished."
+            )
+
+    def _safe_catch(self, strategy: Any, safe: Any, basis: str) -> str:
+        unit, opening = strategy.level_unit, f"Under the strategy '{strategy.title}'{basis},"
+        if safe.outcome == "beyond_grid":
+            return (
+                f"{opening} the highest level tried, {exact(safe.level)} {unit}, still meets every "
+                "constraint. Add higher levels to find the safe catch."
+            )
+        described = self._rows("constraints", constraint=safe.binding)
+        limit = described[0].description if described else safe.binding
+        limit = f"{limit[0].lower()}{limit[1:]}"
+        if safe.outcome == "none":
+            return (
+                f"{opening} no level meets every constraint. The hardest to meet is that {limit}."
+            )
+        level, lower, upper = (
+            down_to_error(v, safe.mc_se) for v in (safe.level, safe.lower, safe.upper)
+        )
+        lower = "below the lowest level" if np.isnan(safe.lower) else lower
+        upper = "above the highest level" if np.isnan(safe.upper) else upper
+        name = {"t": "catch", "harvest rate": "harvest rate"}.get(unit, "level")
+        name = f"starting {name}" if strategy.rule == "index_trend" else name
+        amount = level if unit == "harvest rate" else f"{level} {unit}"
+        interval = f" (Monte Carlo interval {lower} to {upper})" * bool(safe.mc_se > 0)
+        return (
+            f"{opening} the safe {name} is {amount}{interval}. "
+            f"It is set by the condition that {limit}."
+        )
+
+    def _todays_risk(self, strategy: Any, scenario: str, basis: str) -> str:
+        risk = self._select("risk", scenario=scenario, strategy=strategy.strategy)
+        last = risk[risk["year"] == risk["year"].max()]
+        today = strategy.current_level
+        catch = "today's catch" + f" of {number(today)} t" * (strategy.level_unit == "t")
+        if not last["level"].min() <= today <= last["level"].max():
+            return f"The levels of {strategy.title} do not span {catch}, so its risk is not known."
+        below, above = (last["level"][side] for side in (last.level <= today, last.level >= today))
+        low, high = below.max(), above.min()
+        ends = [last.loc[last["level"] == level, "probability"].to_numpy() for level in (low, high)]
+        if abs(ends[1] - ends[0]).max() > LARGEST_JUMP:
+            return (
+                f"The levels of {strategy.title} on either side of {catch}, {exact(low)} and "
+                f"{exact(high)}, differ too much to tell its risk. Add a level at it."
+            )
+        chances = []
+        for event, curve in last.groupby("event", sort=False):
+            probability = np.interp(today, curve["level"], curve["probability"])
+            error = np.interp(today, curve["level"], curve["mc_se"])
+            title = self._rows("events", event=event)[0].title
+            chances.append(f"{percent(probability, error)} for '{title}'")
+        return (
+            f"At {catch}, under '{strategy.title}'{basis}, the probabilities in "
+            f"{self._labels[last['year'].max()]} are {'; '.join(chances)}."
+        )
+
+    def _multipliers(self) -> Iterator[str]:
+        base = min(self._named, key=lambda s: (s.ensemble_weight == 0, bool(s.changes)))
+        factors = [
+            f"{exact(fleet.catch.multiplier)} for {name}"
+            for name, fleet in base.settings.fleets.items()
+            if fleet.catch != "none" and fleet.catch.multiplier != 1
+        ]
+        if factors and "strategies" in self._tables:
+            yield (
+                f"Today's catch is the recorded one times its multiplier, {listing(factors)}. "
+                "Levels count all that is caught in the same way, and not only what is recorded."
+            )
+
+    def _strategies(self) -> Iterator[tuple[Any, str]]:
+        """Each strategy, with the ensemble or else the first scenario that can speak for it."""
+        for strategy in self._rows("strategies"):
+            alike = {"strategy": strategy.strategy, "level_unit": strategy.level_unit}
+            have = set(self._select("performance", **alike)["scenario"])
+            wanted = [ENSEMBLE, self._base, *(scenario.name for scenario in self._named)]
+            if scenario := next((name for name in wanted if name in have), None):
+                yield strategy, scenario
+
+    def _basis(self, scenario: str) -> str:
+        if scenario != ENSEMBLE:
+            return f" in scenario {scenario} alone"
+        if len(self._weighted) > 1:
+            return ", with the scenarios weighted together"
+        return f" in scenario {self._weighted[0]} alone" if self._needs_name else ""
+
+    def _select(self, name: str, **labels: object) -> pd.DataFrame:
+        table = self._tables[name]
+        for column, label in labels.items():
+            table = table[table[column] == label]
+        return table
+
+    def _rows(self, name: str, **labels: object) -> list[Any]:
+        return list(self._select(name, **labels).itertuples()) if name in self._tables else []
+
+
+def _interval(row: Any) -> str:
+    if not row.lower < row.upper:
+        return ""
+    return f" (95% interval {percent(row.lower)} to {percent(row.upper)})"

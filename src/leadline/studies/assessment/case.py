@@ -1,0 +1,125 @@
+"""One scenario of an assessment: its checked input, and the work that it needs."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+from leadline.core.arrays import Arrays, Floats
+from leadline.core.errors import suggestion
+from leadline.core.identity import digest, model_version
+from leadline.population.operating_models import OperatingModels
+from leadline.population.reference_points import ReferencePoints, reference_points
+from leadline.population.stock import Stock
+from leadline.scenarios.schema.years import resolve_year
+from leadline.studies.assessment.fishery import Fishery
+from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.projection.build import build_projections
+from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.work import projection_work
+from leadline.studies.assessment.source import ModelUnits, Source
+from leadline.sweep.pieces import Holdings, Piece
+from leadline.sweep.unit import Unit
+
+_SECONDS_PER_CLASS_AND_FLEET = 1e-6
+
+
+@dataclass(frozen=True)
+class Case:
+    scenario: AssessmentScenario
+    source: Source
+    projections: dict[str, Projection]
+    """By strategy; none if the scenario is not projected."""
+
+    @classmethod
+    def build(cls, scenario: AssessmentScenario, source: Source) -> Self:
+        projections = build_projections(scenario, source)
+        _check_constraints(scenario, projections)
+        return cls(scenario, source, projections if scenario.project else {})
+
+    @property
+    def fishery(self) -> Fishery:
+        return self.source.fishery
+
+    @property
+    def last_shares(self) -> Floats:
+        """[fleet] how the last year's catch was split; as in future, if there was none."""
+        catch_t: Floats = self.fishery.catch_t[:, -1]
+        return catch_t / float(catch_t.sum()) if catch_t.any() else self.source.shares
+
+
+@dataclass(frozen=True)
+class Work:
+    case: Case
+    best: ModelUnits
+    replicates: ModelUnits
+    """The best model itself, when the study asks for no replicates."""
+    best_references: list[Unit]
+    references: list[Unit]
+    projections: dict[str, list[tuple[Piece, Unit]]]
+
+    @classmethod
+    def lay_out(cls, case: Case, held: Holdings) -> Self:
+        settings, (best, source) = case.scenario.settings, case.source.units(held)
+        return cls(
+            case,
+            best,
+            source,
+            reference_units(case.source.shares, case.last_shares, best),
+            reference_units(case.source.shares, case.last_shares, source),
+            {
+                strategy: projection_work(projection, source, settings.seed, held)
+                for strategy, projection in case.projections.items()
+            },
+        )
+
+    @property
+    def has_replicates(self) -> bool:
+        return self.replicates.identity != self.best.identity
+
+    def by_stage(self) -> dict[str, list[Unit]]:
+        sampled = self.has_replicates
+        return {
+            "fit": [unit for _, unit in self.best.parts],
+            "replicates": [unit for _, unit in self.replicates.parts if sampled],
+            "reference points": self.best_references + (self.references if sampled else []),
+            "project": [unit for pieces in self.projections.values() for _, unit in pieces],
+        }
+
+
+def reference_units(shares: Floats, last_shares: Floats, source: ModelUnits) -> list[Unit]:
+    """One unit for each of the source's; each result loads with `ReferencePoints.gather`."""
+    identity = digest(shares, last_shares, source.identity, model_version("assessment"))
+    seconds_each = _SECONDS_PER_CLASS_AND_FLEET * source.shared.gears.selectivity.size
+    return [
+        Unit(
+            key=f"reference/{identity}/{numbers.start}-{numbers.stop}",
+            function=compute_reference_points,
+            arguments=(source.shared, shares, last_shares, numbers),
+            inputs=(unit.key,),
+            seconds=0.001 + seconds_each * len(numbers),
+            size=8 * len(fields(ReferencePoints)) * len(numbers),
+        )
+        for numbers, unit in source.parts
+    ]
+
+
+def compute_reference_points(
+    stock: Stock, shares: Floats, last_shares: Floats, numbers: range, stored: list[Arrays]
+) -> Arrays:
+    models = OperatingModels.gather(stock, stored, numbers)
+    return reference_points(models, shares, last_shares).arrays()
+
+
+def _check_constraints(scenario: AssessmentScenario, projections: dict[str, Projection]) -> None:
+    for name, constraint in scenario.settings.constraints.items():
+        if not projections:
+            cause = "a safe catch needs a strategy to project: add one under [strategies]"
+            raise scenario.error(f"constraints.{name}", cause)
+        if constraint.event not in (events := scenario.settings.events):
+            cause = (
+                f"there is no event '{constraint.event}'. {suggestion(constraint.event, events)}"
+            )
+            raise scenario.error(f"constraints.{name}.event", cause)
+        years = next(iter(projections.values())).years
+        if constraint.year is not None and resolve_year(constraint.year, years[0] - 1) not in years:
+            cause = f"should be a projected year, from {years[0]} to {years[-1]}"
+            raise scenario.error(f"constraints.{name}.year", cause)

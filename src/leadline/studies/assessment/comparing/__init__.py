@@ -1,0 +1,1 @@
+"""What differs between two assessments: status, risk and advice."""

@@ -1,0 +1,142 @@
+"""A run's risk curves, with each replicate's part in them where the store still holds it."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from leadline.results.estimate import Estimate
+from leadline.results.manifest import listed_keys
+from leadline.results.pair import Run
+from leadline.results.verdicts import Sampling
+from leadline.scenarios.scenario import ENSEMBLE
+from leadline.storage.packs import DamagedError
+from leadline.studies.assessment.advice.curves import PERFORMANCE, Grid, Risk
+from leadline.studies.assessment.projection.outcomes import Outcomes
+
+
+@dataclass(frozen=True)
+class Curves:
+    """One strategy's, in one scenario or in the ensemble."""
+
+    run: Run
+    scenario: str
+    strategy: str
+    risk: Risk
+    sampling: Sampling
+    unit: str
+
+    @property
+    def current_catch_t(self) -> float | None:
+        """None if it is not recorded, or is not the same for all of an ensemble's members."""
+        catches = set()
+        for name in self.run.shares if self.scenario == ENSEMBLE else [self.scenario]:
+            if (rows := self.run.rows("catches", scenario=name)).empty:
+                return None
+            catches.add(float(rows["catch_t"][rows["year"] == rows["year"].max()].sum()))
+        return catches.pop() if len(catches) == 1 else None
+
+
+class CurveReader:
+    """Finds units of work by the run's own list of them, so any version's store will do."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    def strategies(self, scenario: str) -> list[str]:
+        rows = self.run.rows("performance", scenario=scenario)
+        return [] if rows.empty else rows["strategy"].unique().tolist()
+
+    def published(self, scenario: str, strategy: str) -> Curves:
+        """As the tables have them: with standard errors alone."""
+        labels = {"scenario": scenario, "strategy": strategy}
+        rows, spans = self.run.rows("risk", **labels), self.run.rows("risk_over_years", **labels)
+        performance = self.run.rows("performance", **labels)
+        levels, events, years, risk_years = tuple(performance["level"]), (), range(0), range(0)
+        if len(rows):
+            events = tuple(rows["event"].unique())
+            years = range(rows["year"].min(), rows["year"].max() + 1)
+        if len(spans):
+            risk_years = range(spans["first_year"].iloc[0], spans["last_year"].iloc[0] + 1)
+        once = spans[spans["measure"] == "once"]
+        risk = Risk(
+            Grid(levels, events, years, risk_years),
+            _estimate(rows, len(levels), len(events), len(years)),
+            _estimate(once, len(levels), len(events)) if len(once) else None,
+            np.zeros((len(levels), len(PERFORMANCE))),
+        )
+        members = self.run.shares if scenario == ENSEMBLE else [scenario]
+        sampling = min(map(self._sampling, members), key=lambda each: each.replicates)
+        unit = performance["level_unit"].iloc[0]
+        return Curves(self.run, scenario, strategy, risk, sampling, unit)
+
+    def by_replicate(self, curves: Curves) -> Curves | None:
+        """None unless the stored units are there, and add up to the published probabilities."""
+        if curves.scenario != ENSEMBLE:
+            risk = self._from_units(curves)
+        else:
+            risk = None
+            for name, share in self.run.shares.items():
+                if not (member := self._from_units(self.published(name, curves.strategy))):
+                    return None
+                part = member.within(curves.risk.grid) * share
+                risk = part if risk is None else risk + part
+            risk = risk and risk.tidied()
+        if risk is None or not _agree(risk, curves.risk):
+            return None
+        return replace(curves, risk=risk, sampling=replace(curves.sampling, by_replicate=True))
+
+    def _sampling(self, scenario: str) -> Sampling:
+        trials = self.run.settings(scenario)["projection"]["trials"]
+        return Sampling(max(self._replicates[scenario], 1), trials, by_replicate=False)
+
+    @cached_property
+    def _replicates(self) -> dict[str, int]:
+        refits = self.run.results.tables["refits"]
+        return dict(zip(refits["scenario"], refits["replicates"].tolist(), strict=True))
+
+    @cached_property
+    def _keys(self) -> dict[str, list[str]]:
+        return listed_keys(self.run.results.store, "project")
+
+    def _from_units(self, curves: Curves) -> Risk | None:
+        series: dict[str, list[str]] = {}
+        for key in self._keys.get(curves.scenario, []):
+            series.setdefault(key.rpartition("/")[0], []).append(key)
+        # Each strategy has a series, in order, unless two strategies differ only in their levels.
+        position = self.strategies(curves.scenario).index(curves.strategy)
+        for keys in reversed(list(series.values())[: position + 1]):
+            with suppress(DamagedError, KeyError, ValueError):  # deleted, or in another layout
+                if _agree(risk := self._gather(curves, keys), curves.risk):
+                    return risk
+        return None
+
+    def _gather(self, curves: Curves, keys: list[str]) -> Risk:
+        grid, sampling = curves.risk.grid, curves.sampling
+        annual = np.zeros((sampling.replicates, *curves.risk.annual.value.shape), np.uint32)
+        once = np.zeros(annual.shape[:-1], np.uint32)
+        for key in keys:
+            part = Outcomes.from_arrays(self.run.results.store.read_unit(key))
+            _, columns, held = np.intersect1d(grid.levels, part.level, return_indices=True)
+            cells = np.ix_(part.replicate, columns)
+            annual[cells] = part.event_counts[held].swapaxes(0, 1)
+            once[cells] = part.once_counts[held].swapaxes(0, 1)
+        return replace(
+            curves.risk,
+            annual=Estimate.of_counts(annual, sampling.trials),
+            once=Estimate.of_counts(once, sampling.trials),
+        )
+
+
+def _estimate(rows: pd.DataFrame, *shape: int) -> Estimate:
+    values, errors = (rows[column].to_numpy() for column in ("probability", "mc_se"))
+    return Estimate(values.reshape(shape), errors.reshape(1, *shape))
+
+
+def _agree(rebuilt: Risk, published: Risk) -> bool:
+    first, second = rebuilt.annual, published.annual
+    return np.allclose(first.value, second.value, rtol=0, atol=1e-9) and np.allclose(
+        first.standard_error, second.standard_error, rtol=0, atol=1e-9
+    )

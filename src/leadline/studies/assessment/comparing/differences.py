@@ -1,0 +1,151 @@
+"""What differs in status, risk and advice, as tables and in words that are read from them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from leadline.core.formatting import apart, change, counted, listing, number
+from leadline.results.pair import Differences, Pair, Run
+from leadline.results.verdicts import BEYOND, EXACT, NOT_COMPARABLE, SAME, UNTESTED, WITHIN
+from leadline.scenarios.scenario import ENSEMBLE
+from leadline.studies.assessment.comparing.projections import compare_projections
+from leadline.studies.assessment.comparing.status import status_changes
+
+_RESULTS = {
+    "status_changes": "stock status",
+    "risk_changes": "risk",
+    "safe_catch_changes": "safe catch",
+    "advice_changes": "advice levels",
+}
+
+
+_NO_SAFE_CATCH = {"none": "none", "beyond_grid": "above the highest level"}
+
+
+def differences(pair: Pair) -> Differences:
+    status = status_changes(pair)
+    tables, findings = compare_projections(pair)
+    risk, safe = tables["risk_changes"], tables["safe_catch_changes"]
+    sentences = [*_safe_catches(pair, safe), *_status(pair, status), *_risk(pair, risk)]
+    # A level that is just off one run's grid is no gap.
+    gaps, leading = risk["verdict"] == NOT_COMPARABLE, safe.drop_duplicates("strategy")
+    projected = any("risk" in run.results.tables for run in (pair.before, pair.after))
+    moved = bool((leading["outcome_before"] != leading["outcome_after"]).any())
+    return Differences(
+        {"status_changes": status} | tables,
+        _RESULTS,
+        sentences,
+        findings,
+        has_gaps=bool(gaps.any()),
+        incomparable="risks" if projected and gaps.all() else "",
+        exception=", apart from whether their levels hold a safe catch" * moved,
+    )
+
+
+def legends(runs: Sequence[Run]) -> dict[str, pd.DataFrame]:
+    """What the runs' years and events are called."""
+    labels = {year: label for run in runs for year, label in run.year_labels.items()}
+    events = [
+        (run.label, row.event, row.title, row.description)
+        for run in runs
+        for row in run.results.tables.get("events", pd.DataFrame()).itertuples()
+    ]
+    return {
+        "years": pd.DataFrame(sorted(labels.items()), columns=["year", "label"]),
+        "events": pd.DataFrame(events, columns=["run", "event", "title", "description"]),
+    }
+
+
+def _status(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
+    if changes.empty:
+        return
+    if (changes["verdict"] == SAME).all():
+        yield "The best fit gives the same stock status in both."
+        return
+    rows = changes[changes["quantity"] == "total_depletion"]
+    latest = rows[rows["when"] == "latest"]
+    changed = latest[latest["verdict"] != SAME]
+    row = (changed if len(changed) else latest).iloc[0]
+    where = f" in scenario {row['scenario']}" * (len(latest) > 1)
+    was, now = apart(100 * row["before"], 100 * row["after"], digits=2)
+    first, second = pair.year(row["year_before"]), pair.year(row["year_after"])
+    if first == second:
+        move = f"stays at {now}%" if row["verdict"] == SAME else f"goes from {was}% to {now}%"
+        yield f"Total biomass{where} at the start of {second} {move} of unfished."
+        return
+    text = f"Total biomass{where} goes from {was}% of unfished at the start of {first} to {now}%"
+    text += f" at the start of {second}."
+    shared = rows[(rows["when"] == "same year") & (rows["scenario"] == row["scenario"])]
+    if len(shared) and (last := shared.iloc[-1])["verdict"] != SAME:
+        was, now = apart(100 * last["before"], 100 * last["after"], digits=2)
+        year = pair.year(last["year_after"])
+        text += f" The estimate for {year} itself is revised from {was}% to {now}%."
+    yield text
+
+
+def _safe_catches(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
+    for strategy, rows in changes.groupby("strategy", sort=False):
+        row: Any = next(rows.itertuples())
+        what = "catch" if row.unit == "t" else "level"
+        text = f"Under {strategy}{_basis(pair, row.scenario)}, the safe {what} {_safe_move(row)}."
+        others = rows.iloc[1:]
+        clear = others.loc[others["clear"], "scenario"].tolist()
+        if clear and not row.clear:
+            text += f" It moves by more than the error in {counted(len(clear), 'scenario')}: "
+            text += f"{listing(clear)}."
+        yield text
+
+
+def _risk(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
+    for strategy, rows in changes.groupby("strategy", sort=False):
+        if len(clear := rows[rows["clear"]]):
+            # Like with like where possible, and then the scenario that speaks for the study.
+            leads = rows["scenario"] == rows["scenario"].iloc[0]
+            for preferred in (~rows["moved"], rows["when"] == "same year", leads):
+                clear = clear[kept] if (kept := preferred[clear.index]).any() else clear
+            row = clear.iloc[int(clear["difference"].abs().argmax())]
+            was, now = apart(100 * row["before"], 100 * row["after"], digits=2)
+            years = dict.fromkeys(map(pair.year, row[["year_before", "year_after"]]))
+            yield (
+                f"Under {strategy}{_basis(pair, row['scenario'])}, the largest change in risk "
+                f"is for '{row['event']}' at {number(row['level'])} {row['unit']} in "
+                f"{' and then '.join(years)}: from {was}% to {now}%."
+            )
+        elif tested := rows["verdict"].isin([WITHIN, BEYOND]).sum():
+            beyond = (rows["verdict"] == BEYOND).sum()
+            yield (
+                f"Under {strategy}, no change in risk stands out from Monte Carlo error: "
+                f"{beyond:,} of {tested:,} pass their own margin, as 1 in 20 do by chance."
+            )
+
+
+def _basis(pair: Pair, scenario: str) -> str:
+    if len(pair.before.scenarios) == len(pair.after.scenarios) == 1:
+        return ""
+    return " and over the ensemble" if scenario == ENSEMBLE else f" in scenario {scenario}"
+
+
+def _safe_move(row: Any) -> str:
+    if row.verdict == SAME:
+        level = f"{number(row.after)} {row.unit}"
+        return f"is the same in both: {_NO_SAFE_CATCH.get(row.outcome_after, level)}"
+    if row.verdict == NOT_COMPARABLE:
+        if row.outcome_before == row.outcome_after == "found":
+            return "is in units that cannot be compared"
+        was, now = (
+            _NO_SAFE_CATCH.get(outcome) or f"{number(level)} {row.unit}"
+            for outcome, level in ((row.outcome_before, row.before), (row.outcome_after, row.after))
+        )
+        return f"is {now} in both" if was == now else f"goes from {was} to {now}"
+    was, now, step = change(row.before, row.after, row.mc_se)
+    if row.verdict == BEYOND and not row.clear:
+        meaning = "at the edge of Monte Carlo error; more replicates would settle it"
+    else:
+        meaning = {
+            WITHIN: "within Monte Carlo error",
+            BEYOND: "more than Monte Carlo error",
+            EXACT: "with no Monte Carlo error",
+            UNTESTED: "with an unknown Monte Carlo error",
+        }[row.verdict]
+    return f"goes from {was} to {now} {row.unit}: a change of {step} {row.unit}, {meaning}"

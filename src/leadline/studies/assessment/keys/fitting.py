@@ -1,0 +1,143 @@
+"""The indices that a stock is fitted to, its parameters, and how their uncertainty is sampled."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from leadline.core.sections import NotNegative, Positive, Section, WrongKey
+from leadline.scenarios.schema.years import Year
+
+MOST_REPLICATES = 1_000_000
+
+
+class YearlyValues(Section):
+    """A value for each year."""
+
+    column: str
+    """The column of the data table that holds it."""
+
+
+class IndexSettings(Section):
+    """An index of abundance: lognormal about catchability times a fleet's exploitable biomass."""
+
+    fleet: str
+    """The fleet whose exploitable biomass it follows."""
+    column: str | None = None
+    """The column of the data table that holds it. Blank years are skipped."""
+    effort: str | None = None
+    """A column of effort. Without `column`, the index is the fleet's catch in tonnes over it."""
+    periods: list[int] = Field(default_factory=list)
+    """The first year of each period that has its own catchability and estimated variance."""
+    cv: Positive | YearlyValues | None = None
+    """Its coefficient of variation, as a fraction. Estimated unless this or `sigma` is given."""
+    sigma: Positive | YearlyValues | None = None
+    """Its standard deviation on the log scale, instead of `cv`: sigma² = ln(1 + cv²)."""
+    efficiency_creep: Annotated[float, Field(gt=-0.5, lt=0.5)] = 0.0
+    """The yearly gain in catchability, compounded: 0.02 is 2% a year."""
+    gear_competition: NotNegative = 0.0
+    """Gamma: catchability is divided by 1 + gamma × effort. Without `effort`, effort is the
+    fleet's catch in tonnes over the index."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.column is None and self.effort is None:
+            raise ValueError("give the index's column, or an effort column to divide the catch by")
+        if self.column is not None and self.effort is not None and not self.gear_competition:
+            raise WrongKey("effort", "beside a column, only gear_competition uses it: remove one")
+        if self.cv is not None and self.sigma is not None:
+            raise WrongKey("sigma", "give either cv or sigma")
+        if any(first >= second for first, second in pairwise(self.periods)):
+            raise WrongKey("periods", "list the first year of each period once, in order")
+        return self
+
+
+class NormalPrior(Section):
+    """A normal prior, cut off at the parameter's bounds."""
+
+    distribution: Literal["normal"]
+    """Selects this prior."""
+    mean: float
+    """Its mean."""
+    sd: Positive
+    """Its standard deviation."""
+
+
+class LognormalPrior(Section):
+    """A normal prior on the parameter's logarithm, cut off at its bounds."""
+
+    distribution: Literal["lognormal"]
+    """Selects this prior."""
+    median: Positive
+    """Its median."""
+    sigma: Positive
+    """The standard deviation of the logarithm."""
+
+
+class Estimated(Section):
+    """A parameter to estimate."""
+
+    bounds: Annotated[list[float | Literal["biological"]], Field(min_length=2, max_length=2)]
+    """The lowest and highest values allowed. The highest steepness may be "biological": that at
+    which every pup survives."""
+    prior: Annotated[NormalPrior | LognormalPrior, Field(discriminator="distribution")] | None = (
+        None
+    )
+    """What is known from outside the data. MCMC takes no prior to mean uniform between the
+    bounds, or log-uniform for r0."""
+
+
+class RecruitmentResiduals(Section):
+    """Estimates a log multiplier of each year's recruitment, penalised as normal about zero."""
+
+    sigma: Annotated[float, Field(gt=0, le=3)]
+    """Their standard deviation."""
+    first_year: Year | None = None
+    """The first year with a residual; by default the second year of data."""
+    last_year: Year | None = None
+    """The last year with a residual; by default the last year of data."""
+
+
+class ParameterSettings(Section):
+    """A number fixes a parameter, and a table with `bounds` estimates it."""
+
+    r0: float | Estimated
+    """Unfished recruits at age 0, both sexes together."""
+    steepness: float | Literal["productivity"] | Estimated | None = None
+    """The share of r0 recruited at 20% of unfished spawning output, from 0.2 to 1. For the
+    Beverton-Holt forms of density dependence. "productivity" fixes it at the value from the
+    analysis that gave natural mortality."""
+    mortality_compensation: float | Estimated | None = None
+    """V, from 0 to 1: natural mortality is multiplied by 1 − V × (1 − depletion). For the
+    natural_mortality form."""
+    pup_compensation: float | Estimated | None = None
+    """Q0, at least 1: pup survival in an empty sea over that in an unfished stock. For the
+    pup_survival form."""
+    initial_f: float | Estimated = 0.0
+    """The fishing mortality, at every age, under which the first year is in equilibrium."""
+    recruitment_residuals: RecruitmentResiduals | None = None
+    """Lets recruitment stray from its expected value, year by year."""
+
+
+class UncertaintySettings(Section):
+    """Where the replicates come from."""
+
+    method: Literal["bootstrap", "mcmc"] = "bootstrap"
+    """Refits to resampled residuals, or draws from the posterior."""
+    replicates: Annotated[int, Field(ge=0, le=MOST_REPLICATES)] = 500
+    """How many. With 0, the best fit alone is projected and intervals are blank."""
+    chains: Annotated[int, Field(ge=2, le=64)] = 4
+    """MCMC: the number of independent chains."""
+    thinning: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    """MCMC: a chain's steps from one replicate to the next. By default it grows with the number
+    of estimated parameters."""
+    warm_up: Annotated[int, Field(ge=100, le=100_000_000)] | None = None
+    """MCMC: the steps in which a chain tunes itself, which are not kept. By default it grows with
+    the number of estimated parameters."""
+
+    @model_validator(mode="after")
+    def _uses_its_keys(self) -> Self:
+        for key in ("chains", "thinning", "warm_up"):
+            if key in self.model_fields_set and self.method != "mcmc":
+                raise WrongKey(key, 'only method = "mcmc" uses this key')
+        return self

@@ -1,0 +1,189 @@
+"""The `[stock]` and `[model]` tables of an assessment."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, Tag, model_validator
+
+from leadline.core.sections import Positive, Section, WrongKey
+from leadline.scenarios.schema.curves import KnifeEdge, LitterSize, Ogive
+from leadline.scenarios.schema.growth import Growth, GrowthBySex, LengthSpread, LengthUnit, Weight
+from leadline.scenarios.schema.mortality import Hoenig, JensenGrowth, JensenMaturity, Pauly, Rate
+from leadline.scenarios.schema.shapes import (
+    MAX_AGE,
+    SHARED_OR_BY_SEX,
+    Age,
+    BySex,
+    Column,
+    by_shape,
+)
+from leadline.tables.source import TableSource
+
+_PlusGroup = Annotated[int, Field(ge=1, le=MAX_AGE)]
+
+
+class MaxAgeBySex(BySex[_PlusGroup]):
+    """The age of the plus group for each sex."""
+
+
+_MaxAge = Annotated[
+    Annotated[_PlusGroup, Tag("<shared>")] | Annotated[MaxAgeBySex, Tag("<by sex>")],
+    SHARED_OR_BY_SEX,
+]
+
+
+_Growth = Annotated[
+    Annotated[Growth, Tag("<shared>")] | Annotated[GrowthBySex, Tag("<by sex>")],
+    SHARED_OR_BY_SEX,
+]
+_OneWeight = Annotated[
+    Annotated[Weight, Tag("<table>")] | Annotated[Column, Tag("<column>")],
+    by_shape("<column>", expected="{ a, b } or { column }"),
+]
+
+
+class WeightBySex(BySex[_OneWeight]):
+    """A weight at length for each sex."""
+
+
+_Weight = Annotated[
+    Annotated[_OneWeight, Tag("<shared>")] | Annotated[WeightBySex, Tag("<by sex>")],
+    SHARED_OR_BY_SEX,
+]
+
+
+class FromProductivity(Section):
+    """The productivity analysis: the juvenile and adult mortality, shared by the sexes, that suit
+    the stock's maturity, litter size and life span. `parameters.steepness = "productivity"` takes
+    the steepness that goes with them."""
+
+    estimator: Literal["productivity"]
+    """Names the estimator."""
+    max_age: Annotated[int, Field(ge=1, le=MAX_AGE)]
+    """The greatest age observed, which need not be the plus group."""
+    pups_per_year: Positive | None = None
+    """Litter size over the years between litters. Only for a stock without `litter_size`, whose
+    spawning output is a biomass."""
+
+
+class BalancedJuveniles(Section):
+    """Solve for the mortality of age 0 at which the unfished stock's pups just replace it."""
+
+    method: Literal["balanced"]
+    """Names the method."""
+    adult_age: Annotated[int, Field(ge=1, le=MAX_AGE)] = 1
+    """The first age with `natural_mortality`. Mortality falls geometrically from age 0 to it."""
+
+
+_StockEstimator = Annotated[
+    Hoenig | JensenMaturity | JensenGrowth | Pauly | FromProductivity,
+    Field(discriminator="estimator"),
+]
+
+
+_OneMortality = Annotated[
+    Annotated[Rate, Tag("<number>")]
+    | Annotated[list[Rate], Field(min_length=1, max_length=MAX_AGE + 1), Tag("<list>")]
+    | Annotated[_StockEstimator, Tag("<table>")]
+    | Annotated[Column, Tag("<column>")],
+    by_shape("<column>", expected="a number, a list by age, { estimator } or { column }"),
+]
+
+
+class MortalityBySex(BySex[_OneMortality]):
+    """A natural mortality for each sex."""
+
+
+NaturalMortality = Annotated[
+    Annotated[_OneMortality, Tag("<shared>")] | Annotated[MortalityBySex, Tag("<by sex>")],
+    SHARED_OR_BY_SEX,
+]
+
+
+class StockSettings(Section):
+    """The stock's biology, from curves, from a table by age, or from both."""
+
+    at_age: str | TableSource | None = None
+    """A table with a row for each `age` from 0 to the plus group, and for each `sex` if there are
+    two. Its columns `weight_kg`, `maturity`, `maternity`, `litter_size`, `natural_mortality` and
+    `length` each stand in for a key."""
+    sexes: Literal[1, 2] | None = None
+    """Two by default; with an at-age table, one unless it has a `sex` column."""
+    max_age: _MaxAge | None = None
+    """The age of the plus group, shared or by sex. An at-age table gives its own."""
+    length_unit: LengthUnit | None = None
+    """The unit of every length in the study. Needed whenever there are lengths."""
+    growth: _Growth | None = None
+    """Length at age, shared or by sex."""
+    length_spread: LengthSpread | None = None
+    """If given, weight and selectivity are averaged over the lengths of each age."""
+    size_timing: Literal["start", "mid"] = "mid"
+    """When in the year length is taken for biomass, maturity and litter size: at age a + 0.5
+    ("mid") or a ("start"). The catch is always of fish aged a + 0.5."""
+    weight: _Weight | None = None
+    """Weight in kg, shared or by sex."""
+    natural_mortality: NaturalMortality | None = None
+    """Per year: a number, a list from age 0 whose last value repeats, or an estimator; shared or
+    by sex."""
+    juvenile_mortality: BalancedJuveniles | None = None
+    """Replaces the natural mortality of the youngest ages. Needs `litter_size`."""
+    maturity: Ogive | None = None
+    """The share of females that are mature."""
+    maternity: Ogive | None = None
+    """The share of females that give birth, where it differs from `maturity`."""
+    litter_size: LitterSize | None = None
+    """Pups of both sexes in a litter. Without it, spawning output is a biomass."""
+    breeding_fraction: Annotated[float, Field(gt=0, le=1)] = 1.0
+    """The share of mothers that breed in any one year: 0.5 for a two-year cycle."""
+    total_biomass_from_age: Age = 0
+    """The youngest age counted in total biomass."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.at_age is None:
+            for key in ("max_age", "growth", "weight", "maturity", "natural_mortality"):
+                if getattr(self, key) is None:
+                    raise WrongKey(key, "this key is needed, or a table by age in stock.at_age")
+        elif self.max_age is not None:
+            raise WrongKey("max_age", "remove it: the last age of stock.at_age is the plus group")
+        if self.growth is not None and self.length_unit is None:
+            raise WrongKey("length_unit", 'is needed with a growth curve: "mm", "cm" or "m"')
+        if self.growth is None and self.size_timing == "start":
+            raise WrongKey("size_timing", "has no effect without stock.growth; remove it")
+        return self
+
+
+class ModelSettings(Section):
+    """The rules of a year."""
+
+    catch_timing: Literal["start", "mid"] = "start"
+    """Whether the catch is taken before any of the year's natural mortality, or after half."""
+    recruitment_lag: Annotated[int, Field(ge=0, le=1)] = 0
+    """Years from spawning to recruitment at age 0. With 0, fish of age 0 do not spawn."""
+    harvest_rate_of: Literal["exploitable_biomass", "most_fished_age"] = "exploitable_biomass"
+    """What a harvest rate measures: catch over exploitable biomass, summed over fleets, or the
+    share caught of the age that is fished hardest."""
+    max_harvest_rate: Annotated[float, Field(gt=0, le=1)] = 1.0
+    """The greatest harvest rate that the fleets can achieve."""
+    density_dependence: Literal[
+        "beverton_holt", "capped_beverton_holt", "natural_mortality", "pup_survival"
+    ] = "beverton_holt"
+    """What improves as the stock falls. The Beverton-Holt forms take `parameters.steepness`; the
+    others `parameters.mortality_compensation` and `parameters.pup_compensation`."""
+    oldest_compensating_age: Age | None = None
+    """The oldest age whose mortality depends on density; by default all ages do."""
+    msyr: KnifeEdge | None = None
+    """Also report MSYR: the harvest rate at MSY if all fish from this age or mean length on, and
+    no others, were fished alike."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.oldest_compensating_age is not None and (
+            self.density_dependence != "natural_mortality"
+        ):
+            raise WrongKey(
+                "oldest_compensating_age",
+                'only applies to density_dependence = "natural_mortality"',
+            )
+        if self.msyr is not None and self.msyr.maximum != 1:
+            raise WrongKey("msyr.maximum", "does not apply here; remove it")
+        return self

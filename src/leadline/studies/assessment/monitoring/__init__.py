@@ -1,0 +1,1 @@
+"""What an archive follows of an assessment, and the alerts that a new entry raises."""

@@ -1,0 +1,126 @@
+"""How the advice has moved from entry to entry, for an archive's index."""
+
+import json
+
+import pandas as pd
+
+from leadline.report import theme
+from leadline.report.charts import Spec, amount, colour, layer, layers, picked, tooltip
+from leadline.report.figure import Figure, Picker
+from leadline.report.parts import Part
+from leadline.studies.assessment.keys.alerts import StatusLimits
+from leadline.studies.assessment.monitoring.words import safe_name, status_words, value
+
+_NO_LEVEL = {"none": "none is safe", "beyond_grid": "or more"}
+_TAKEN = "Catch in the last year of data"
+_DOT = {"type": "point", "size": 70}
+
+
+def trends(history: pd.DataFrame) -> tuple[list[Part], dict[str, "pd.Series[str]"]]:
+    x = _entry_axis(history.drop_duplicates("entry"))
+    history = history.assign(text=[value(row) for row in history.itertuples()])
+    listed = {"Total biomass, of unfished": history[history["quantity"] == "total_depletion"]}
+    safe = history[history["quantity"] == "safe_catch"]
+    for first in safe[_is_latest(safe)].head(1).itertuples():
+        name = safe_name(str(first.unit)).capitalize()
+        name += f", {first.strategy}" * (safe["strategy"].nunique() > 1)
+        listed[name] = safe[safe["strategy"] == first.strategy]
+    columns = {name: rows.groupby("entry")["text"].first() for name, rows in listed.items()}
+    return [*_safe_catch(history, x), _status(history, x)], columns
+
+
+def _entry_axis(entries: pd.DataFrame) -> Spec:
+    """A place for every entry, since several can have the same last year of data."""
+    labels = {str(row.entry): [str(row.entry), row.data_until] for row in entries.itertuples()}
+    first, last = entries["entry"].min(), entries["entry"].max()
+    title = "Entry, and its last year of data"
+    return amount("entry", title, domain=[first - 0.5, last + 0.5], nice=False, zero=False) | {
+        "axis": {
+            "values": entries["entry"].tolist(),
+            "labelOverlap": "parity",
+            "labelFlush": False,
+            "labelExpr": f"({json.dumps(labels)})[toString(datum.value)]",
+        }
+    }
+
+
+def _safe_catch(history: pd.DataFrame, x: Spec) -> list[Figure]:
+    safe = history[history["quantity"] == "safe_catch"]
+    if safe.empty:
+        return []
+    name = "Safe catch" if (safe["unit"] == "t").all() else "Safe level"
+    is_open = safe[["lower", "upper"]].isna().any(axis=1) & (safe["outcome"] == "found")
+    safe = safe.assign(
+        lower=safe["lower"].fillna(safe["estimate"]),
+        upper=safe["upper"].fillna(safe["estimate"]),
+        strategy=safe["strategy"] + " (" + safe["unit"] + ")",
+        series=name,
+        note=safe["outcome"].map(_NO_LEVEL).fillna("").mask(is_open, "open interval"),
+        note_at=safe["estimate"].fillna(0),
+    )
+    taken = history.loc[history["quantity"] == "catch", ["entry", "estimate", "text"]]
+    taken = taken.merge(safe.loc[safe["unit"] == "t", ["entry", "strategy"]]).assign(series=_TAKEN)
+    columns = [*taken.columns, "lower", "upper", "note", "note_at"]
+    y = amount("estimate", "Catch (t a year)" if name == "Safe catch" else picked("strategy"))
+    inks = colour("series", {name: theme.BLUE} | ({_TAKEN: theme.MUTED} if len(taken) else {}))
+    tips = tooltip(entry="Entry", text="Level")
+    dash = {"type": "line", "strokeDash": [4, 3], "strokeWidth": 1.5}
+    note = {"type": "text", "align": "left", "dx": 8, "dy": 9, "color": theme.MUTED}
+    spec = layers(
+        layer(dash, "taken", x=x, y=y, color=inks),
+        layer(_DOT | {"size": 30}, "taken", x=x, y=y, color=inks, tooltip=tips),
+        *_track("safe", x, y, color=inks, tooltip=tips),
+        layer(note, "safe", x=x, y=y | {"field": "note_at"}, text={"field": "note"}),
+    )
+    caption = (
+        "Each entry's advice as it was given, over its ensemble if it had one. Bars are 95% Monte "
+        "Carlo intervals: they show the precision of the simulation."
+    ) + " An open interval runs beyond the levels that were tried." * bool(is_open.any())
+    pickers = [Picker("strategy", "Strategy", safe["strategy"][_is_latest(safe)].tolist())]
+    if name == "Safe catch" and safe["strategy"].nunique() == 1:
+        pickers = []
+    tables = {"safe": safe[columns], "taken": taken}
+    return [Figure("safe-catch", f"{name} by entry", spec, tables, caption, pickers)]
+
+
+def _status(history: pd.DataFrame, x: Spec) -> Figure:
+    words = {quantity: status_words(quantity) for quantity in StatusLimits.model_fields}
+    rows = history[history["quantity"].isin(list(words))]
+    factors = rows["quantity"].map({quantity: its[1] for quantity, its in words.items()})
+    names = {quantity: f"{name} ({unit.strip()})" for quantity, (name, _, unit) in words.items()}
+    numbers = rows[["estimate", "lower", "upper", "limit"]].mul(factors, axis=0)
+    frame = rows[["entry", "scenario", "text"]].join(numbers)
+    frame["quantity"] = rows["quantity"].map(names)
+    limits = frame.dropna(subset="limit").assign(
+        start=lambda its: its["entry"] - 0.5, end=lambda its: its["entry"] + 0.5
+    )
+    y = amount("estimate", picked("quantity"))
+    line = {"type": "rule", "color": theme.VERMILION, "strokeWidth": 1.5}
+    ends = {"x": x | {"field": "start"}, "x2": {"field": "end"}}
+    spec = layers(
+        layer(line, "limits", y=y | {"field": "limit"}, **ends),
+        *_track("status", x, y, tooltip=tooltip(entry="Entry", text="Estimate")),
+    )
+    caption = (
+        "As each entry estimated it, for the start of the year after its data. Dots are best fits, "
+        "and bars their 95% intervals where there are any."
+    ) + " The orange line is the limit below which an alert is raised." * bool(len(limits))
+    pickers = [
+        Picker("scenario", "Scenario", frame["scenario"][_is_latest(frame)].tolist()),
+        Picker("quantity", "Quantity", limits["quantity"][_is_latest(limits)].tolist()),
+    ]
+    tables = {"status": frame, "limits": limits}
+    return Figure("status", "Stock status by entry", spec, tables, caption, pickers)
+
+
+def _track(data: str, x: Spec, y: Spec, tooltip: list[Spec], **ink: Spec) -> list[Spec]:
+    bar = {"type": "rule", "color": theme.BLUE, "strokeWidth": 2, "opacity": 0.45}
+    return [
+        layer(bar, data, x=x, y=y | {"field": "lower"}, y2={"field": "upper"}),
+        layer({"type": "line"}, data, x=x, y=y, **ink),
+        layer(_DOT, data, x=x, y=y, tooltip=tooltip, **ink),
+    ]
+
+
+def _is_latest(rows: pd.DataFrame) -> "pd.Series[bool]":
+    return rows["entry"].eq(rows["entry"].max())

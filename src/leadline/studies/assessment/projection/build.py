@@ -1,0 +1,140 @@
+"""From a scenario's `[projection]`, `[strategies]` and `[events]` to its projections."""
+
+import numpy as np
+
+from leadline.core.errors import suggestion
+from leadline.population.stock import Gears
+from leadline.scenarios.schema.years import resolve_year
+from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.keys.projection import ProjectionSettings
+from leadline.studies.assessment.keys.strategies import Strategy
+from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.events import read_criteria
+from leadline.studies.assessment.projection.noise import NoiseModel, log_sigma
+from leadline.studies.assessment.projection.rules import HarvestRule, read_rule
+from leadline.studies.assessment.source import Source
+
+MOST_YEARS = 500
+MOST_LEVEL_YEARS = 30_000
+MOST_COUNTS = 50_000_000
+"""Replicates × levels × years × events: what the client holds of one strategy in one scenario."""
+MOST_KEPT = 20_000_000
+"""Levels × years × trials: what the client holds of one replicate's kept trials."""
+
+
+def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str, Projection]:
+    """One for each strategy, by name."""
+    settings, strategies = scenario.settings.projection, scenario.settings.strategies
+    if not strategies:
+        if settings or scenario.settings.events:
+            unused = "projection" if settings else "events"
+            raise scenario.error(unused, "nothing uses this: add a [strategies.NAME] table")
+        return {}
+    if settings is None:
+        raise scenario.error("projection", "strategies need this table, with at least `until`")
+    years = _years(scenario, settings, int(source.fishery.years[-1]))
+    noise = read_noise(scenario, source, years)
+    criteria = read_criteria(scenario, source.stock, source.fishery)
+    shares = np.tile(source.shares, (len(years), 1))
+    projections = {}
+    for name, strategy in strategies.items():
+        rule = read_rule(scenario, name, source, len(years))
+        is_random = noise.is_random or (rule.watches is not None and rule.watches.sigma != 0)
+        projections[name] = Projection(
+            gears=_gears(scenario, name, source),
+            shares=shares,
+            rule=rule,
+            criteria=criteria,
+            noise=noise,
+            years=years,
+            risk_years=_risk_years(scenario, settings, years),
+            trials=settings.trials,
+            precision=settings.precision or ("single" if is_random else "double"),
+            keep_trials=settings.keep_trials,
+            has_percentiles=not scenario.design,
+            levels=strategy.level_values(),
+            level_unit=strategy.UNITS[strategy.of],
+            current_level=_current_level(strategy, rule),
+        )
+        _check_size(scenario, name, projections[name])
+    return projections
+
+
+def read_noise(scenario: AssessmentScenario, source: Source, years: range) -> NoiseModel:
+    settings = scenario.settings.projection or ProjectionSettings(until="last+1")
+    if settings.resample_residuals and len(source.residual_years) < 2:
+        cause = "there are none to resample: fit them with parameters.recruitment_residuals"
+        raise scenario.error("projection.resample_residuals", cause)
+    shift, error = np.ones(len(years)), settings.implementation_error
+    if change := settings.recruitment_shift:
+        written = "last+2" if change.first_year is None else change.first_year
+        first = resolve_year(written, years[0] - 1)
+        if first < years[0] + 1:
+            cause = f'recruits up to {years[0]} come from the fit: give a later year, or "last+2"'
+            raise scenario.error("projection.recruitment_shift.first_year", cause)
+        shift[first - years[0] :] = change.multiplier
+    return NoiseModel(
+        recruitment_sigma=log_sigma(settings.recruitment_cv),
+        autocorrelation=float(settings.recruitment_autocorrelation),
+        resampled_years=source.residual_years if settings.resample_residuals else (),
+        recruitment_shift=shift,
+        implementation_range=float(error.uniform or 0),
+        implementation_sigma=log_sigma(error.cv or 0),
+        implementation_bias=float(error.bias),
+    )
+
+
+def _years(scenario: AssessmentScenario, settings: ProjectionSettings, last: int) -> range:
+    until = resolve_year(settings.until, last)
+    if until <= last:
+        cause = f"the data run to {last}, so there is nothing to project up to {until}."
+        mend = 'Give a later year, or one that rolls forward with the data, such as "last+10".'
+        raise scenario.error("projection.until", f"{cause} {mend}")
+    if until - last > MOST_YEARS:
+        cause = f"{until} is {until - last:,} years after the data, and the limit is {MOST_YEARS}"
+        raise scenario.error("projection.until", cause)
+    shift = settings.recruitment_shift
+    if shift and resolve_year(shift.first_year or "last+2", last) > until:
+        cause = f"the projection ends in {until}, before this would change any recruits"
+        raise scenario.error("projection.recruitment_shift", cause)
+    return range(last + 1, until + 1)
+
+
+def _risk_years(scenario: AssessmentScenario, settings: ProjectionSettings, years: range) -> range:
+    if settings.risk_years is None:
+        return years
+    first, last = (resolve_year(year, years[0] - 1) for year in settings.risk_years)
+    if not years[0] <= first <= last <= years[-1]:
+        cause = f"{first} to {last} is not a span of the projected years, {years[0]} to {years[-1]}"
+        raise scenario.error("projection.risk_years", cause)
+    return range(first, last + 1)
+
+
+def _gears(scenario: AssessmentScenario, name: str, source: Source) -> dict[int, Gears]:
+    gears, fleets = {}, source.stock.gears.names
+    for fleet, change in scenario.settings.strategies[name].selectivity.items():
+        key = f"strategies.{name}.selectivity.{fleet}"
+        if fleet not in fleets:
+            raise scenario.error(key, f"there is no such fleet. {suggestion(fleet, fleets)}")
+        gears[fleets.index(fleet)] = source.gear(fleet, change, key)
+    return gears
+
+
+def _current_level(strategy: Strategy, rule: HarvestRule) -> float | None:
+    if strategy.of == "current_catch":
+        return 1.0
+    return rule.current_catch_t if strategy.UNITS[strategy.of] == "t" else None
+
+
+def _check_size(scenario: AssessmentScenario, name: str, projection: Projection) -> None:
+    cells = len(projection.levels) * len(projection.years)
+    counts = cells * len(projection.event_names) * scenario.settings.uncertainty.replicates
+    kept = cells * projection.trials * projection.keep_trials
+    for key, what, size, most in (
+        (f"strategies.{name}.levels", "levels × years", cells, MOST_LEVEL_YEARS),
+        (f"strategies.{name}.levels", "replicates × levels × years × events", counts, MOST_COUNTS),
+        ("projection.keep_trials", "levels × years × trials", kept, MOST_KEPT),
+    ):
+        if size > most:
+            cause = f"{what} comes to {size:,}, and the limit is {most:,}. Use fewer of one."
+            raise scenario.error(key, cause)

@@ -1,0 +1,227 @@
+"""A projection and models of one stock, laid out for the kernel. This imports numba."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from leadline.core.arrays import Floats, aligned_zeros
+from leadline.kernels.projection import layout
+from leadline.kernels.year import NATURAL_MORTALITY, PUP_SURVIVAL
+from leadline.population.operating_models import OperatingModels
+from leadline.population.reference_points import ReferencePoints, reference_points
+from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.events import Combination, Comparison, past_value
+from leadline.studies.assessment.projection.rules import WatchedIndex, WatchedStock
+
+ROWS = {
+    "total_biomass": layout.TOTAL,
+    "mature_biomass": layout.MATURE,
+    "spawning_output": layout.SPAWNING,
+    "catch": layout.CATCH,
+    "harvest_rate": layout.HARVEST_RATE,
+}
+_AT_MSY = {
+    "total_biomass": "total_biomass_at_msy_t",
+    "mature_biomass": "mature_biomass_at_msy_t",
+    "spawning_output": "spawning_output_at_msy",
+    "catch": "msy_t",
+    "harvest_rate": "harvest_rate_at_msy",
+}
+_WHEN = {"that_year": layout.THAT_YEAR, "ever": layout.EVER, "always": layout.ALWAYS}
+
+_NEGLIGIBLE = 1e-20
+"""Smaller weights and selectivities are taken as zero, or their products would be denormal."""
+_NOTHING = 1e-9
+"""An extinct stock's trace stays under this many fish, so that it compares as zero."""
+
+
+class Inputs:
+    def __init__(self, projection: Projection, replicates: OperatingModels) -> None:
+        past = replicates.shared
+        self.stock = replace(past, gears=past.gears.changing(projection.gears))
+        self.projection, self.replicates = projection, replace(replicates, shared=self.stock)
+        self.year, self.past_gears = self.stock.year, past.gears
+        self.watches, self.rows = projection.rule.watches, layout.FLEETS + self.year.fleets
+        self.dtype = np.float32 if projection.precision == "single" else np.float64
+
+    def model(self) -> layout.Model:
+        year, weights = self.year, self._reals(self._weights)
+        survival = np.exp(-year.natural_mortality)
+        biomasses = {layout.TOTAL, layout.MATURE}
+        read = {ROWS[test.quantity] for test in self.projection.criteria.comparisons()}
+        if isinstance(self.watches, WatchedStock):
+            read.add(ROWS[self.watches.quantity])
+        chief = min(biomasses & read or biomasses)
+        if year.form in (NATURAL_MORTALITY, PUP_SURVIVAL):
+            chief = layout.OLDER
+        fused = [layout.SPAWNING, layout.FLEETS, chief]
+        further = self._catchable - self._measured_late | biomasses & read
+        classes = np.column_stack([survival, survival * year.selectivity[0], *self._weights[fused]])
+        spawners = np.append(year.spawning_output.nonzero(), year.classes)
+        return layout.Model(
+            edges=year.edges,
+            classes=_table(layout.CLASS, self._reals(classes)),
+            recruit=_table(layout.CLASS, self._reals(classes[year.edges[:-1]].sum(axis=0))),
+            first_spawner=spawners[np.searchsorted(spawners, year.edges[:-1])],
+            chief_row=chief,
+            selectivity=self._reals(year.selectivity),
+            shares=self._reals(self.projection.shares),
+            weights=weights,
+            further=_spans(weights, further - {*fused}),
+            further_if_traced=_spans(weights, (further | biomasses) - {*fused}),
+            form=year.form,
+            lagged=year.lagged,
+            by_age=year.by_age,
+            max_harvest_rate=year.max_harvest_rate,
+        )
+
+    def compensation(self) -> layout.Compensation | None:
+        if self.year.form != NATURAL_MORTALITY:
+            return None
+        mortality = self._reals(self.year.natural_mortality * self.year.compensating)
+        catchable = _spans(self._weights, self._measured_late)
+        return layout.Compensation(mortality, self.year.before_catch, catchable)
+
+    def exposure(self) -> layout.Reals | None:
+        """Room for each class's harvest, unless one fleet's rate and selectivity are enough."""
+        simple = self.year.fleets == 1 and not self.year.by_age
+        return None if simple else self._lanes(self.year.classes)
+
+    def rule(self, levels: Floats) -> layout.Rule:
+        rule = self.projection.rule
+        return layout.Rule(
+            levels=np.array(levels, np.float64),
+            fixed_t=np.array(rule.fixed_t),
+            per_level=np.array(rule.per_level),
+            first_response=rule.first_response,
+            review_interval=rule.review_interval,
+            max_change=float(rule.max_change or 0),
+        )
+
+    def ramp(self, chosen: slice) -> layout.Ramp | None:
+        if not isinstance(stick := self.watches, WatchedStock):
+            return None
+        base = self._base(stick.quantity, stick.relative_to)[chosen]
+        return layout.Ramp(ROWS[stick.quantity], stick.limit * base, stick.trigger * base)
+
+    def trend(self, chosen: slice) -> layout.Trend | None:
+        """Gaps in the index's last years are filled with what the replicate expects."""
+        if not isinstance(index := self.watches, WatchedIndex):
+            return None
+        span = index.years
+        biomass_t = self.replicates.exploitable_biomass_t[chosen, index.fleet, -span - 1 : -1]
+        error = self.replicates.index_error[chosen, index.index, -span:]
+        seen_t = np.maximum(biomass_t * error, layout.TRACE)
+        centred = np.arange(span) - (span - 1) / 2
+        coefficients = index.gain * centred / (centred**2).sum()
+        return layout.Trend(coefficients, np.ascontiguousarray(np.log(seen_t)))
+
+    def tests(self) -> layout.Tests:
+        criteria = self.projection.criteria
+        table = _table(layout.TEST, np.zeros((len(criteria.tests), len(layout.TEST)), np.int64))
+        for line, test in zip(table, criteria.tests, strict=True):
+            if isinstance(test, Combination):
+                line["row"] = layout.ALL if test.needs_all else layout.ANY
+            else:
+                line["row"] = ROWS[test.quantity]
+                line["negation"] = -(test.sense in ("below", "at_most"))
+            line["when"] = _WHEN[test.when]
+        table["begins_event"][[event + 1 for event in criteria.events[:-1]]] = 1
+        first, risky = self.projection.years[0], self.projection.risk_years
+        return layout.Tests(table, risky[0] - first, risky[-1] - first)
+
+    def starts(self) -> layout.Starts:
+        replicates, ones = self.replicates, np.ones(len(self.replicates))
+        older_t = self.stock.unfished(self._weights[layout.OLDER])
+        tests, of_msy = self.projection.criteria.tests, self.projection.rule.of_msy
+        cuts = [self._cut(test) if isinstance(test, Comparison) else ones for test in tests]
+        # Not a matrix product, whose rounding would depend on the number of replicates.
+        measured = np.array([(replicates.numbers * row).sum(axis=1) for row in self._weights])
+        measured[layout.QUOTA] = self.projection.rule.current_catch_t
+        measured[[layout.SPAWNING, *self._catchable]] += layout.TRACE
+        return layout.Starts(
+            numbers=self._reals(np.maximum(replicates.numbers, layout.TRACE)),
+            measured=self._reals(measured.T),
+            r0=np.array(replicates.r0),
+            productivity=np.array(replicates.productivity),
+            unfished_spawning=np.array(replicates.unfished_spawning_output),
+            unfished_older_t=replicates.r0 * older_t,
+            level_scale=np.array(self._base("harvest_rate", "msy")) if of_msy else ones,
+            cuts=self._reals(np.reshape(cuts, (len(tests), len(ones))).T),
+        )
+
+    def workspace(self) -> layout.Workspace:
+        past = self.watches.years if isinstance(self.watches, WatchedIndex) else 0
+        tests = len(self.projection.criteria.tests)
+        return layout.Workspace(
+            numbers=self._lanes(self.year.classes),
+            measured=self._lanes(self.rows),
+            effort=self._lanes(self.year.fleets),
+            log_index=self._lanes(past and past + len(self.projection.years)),
+            holds=np.zeros(tests, np.int64),
+            has_held=np.zeros(tests, np.int64),
+        )
+
+    @property
+    def _catchable(self) -> set[int]:
+        index = {layout.INDEX} if isinstance(self.watches, WatchedIndex) else set()
+        return {*range(layout.FLEETS, self.rows)} | index
+
+    @property
+    def _measured_late(self) -> set[int]:
+        """The rows that depend on the natural mortality of the year itself."""
+        compensates = self.year.form == NATURAL_MORTALITY
+        return self._catchable if compensates and self.year.before_catch else set()
+
+    @cached_property
+    def _weights(self) -> Floats:
+        stock, year = self.stock, self.year
+        at_catch_t = np.exp(-year.natural_mortality * year.before_catch) / 1000
+        weights = np.zeros((self.rows, year.classes))
+        weights[layout.TOTAL] = stock.weight_kg / 1000
+        weights[layout.OLDER] = year.older_weight_kg / 1000
+        weights[layout.MATURE] = stock.mature_weight_kg / 1000
+        weights[layout.SPAWNING] = year.spawning_output
+        weights[layout.FLEETS :] = year.catch_weight_kg * at_catch_t
+        if isinstance(self.watches, WatchedIndex):
+            weights[layout.INDEX] = self.past_gears.catch_weight_kg[self.watches.fleet] * at_catch_t
+        return weights
+
+    @cached_property
+    def _reference_points(self) -> ReferencePoints:
+        return reference_points(self.replicates, self.projection.shares[-1])
+
+    def _base(self, quantity: str, of: str | int | None) -> Floats:
+        if of == "msy":
+            return np.asarray(getattr(self._reference_points, _AT_MSY[quantity]))
+        return past_value(self.replicates, quantity, of)
+
+    def _cut(self, test: Comparison) -> Floats:
+        """Just under the threshold where a tie counts as reaching it, and otherwise just over."""
+        threshold = test.threshold * self._base(test.quantity, test.of)
+        nothing = _NOTHING * max(1, self._weights[ROWS[test.quantity]].max())
+        margin = threshold * layout.TIE + nothing
+        cut = threshold - margin if test.sense in ("at_least", "below") else threshold + margin
+        return np.minimum(cut, np.finfo(np.float32).max)
+
+    def _reals(self, values: Floats) -> layout.Reals:
+        return np.array(np.where(abs(values) < _NEGLIGIBLE, 0, values), self.dtype, order="C")
+
+    def _lanes(self, rows: int) -> layout.Reals:
+        return aligned_zeros((rows, layout.WIDTH), self.dtype)
+
+
+def _spans(weights: layout.Reals, rows: set[int]) -> layout.Table:
+    spans = np.zeros((len(rows), len(layout.SPAN)), np.int64)
+    for span, row in zip(spans, sorted(rows), strict=True):
+        counted = np.flatnonzero(weights[row])
+        span[:] = (row, counted[0], counted[-1] + 1) if len(counted) else (row, 0, 0)
+    return _table(layout.SPAN, spans)
+
+
+def _table(columns: tuple[str, ...], values: NDArray[Any]) -> layout.Table:
+    """The same values, with names for the columns of their last axis."""
+    return values.reshape(-1).view(np.dtype([(name, values.dtype) for name in columns], align=True))

@@ -1,0 +1,78 @@
+"""What an assessment expects of its indices in the years after its data."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from leadline.core.arrays import Floats
+from leadline.core.streams import stream
+from leadline.population.operating_models import OperatingModels
+from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.projection.build import read_noise
+from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.events import Criteria
+from leadline.studies.assessment.projection.rules import HarvestRule
+from leadline.studies.assessment.source import Source
+
+DRAWS = 20_000
+"""The fewest for each index and year, shared evenly among the replicates."""
+
+
+def predict_indices(
+    scenario: AssessmentScenario,
+    source: Source,
+    replicates: OperatingModels,
+    catch_t: Floats,
+    sigma: Floats | None = None,
+) -> Floats:
+    """[index, year, draw] of each index, given the catches [fleet, year] that followed the data.
+
+    A draw is q X exp(σ z), on the scale of `Indices.observed`, with the scenario's recruitment
+    noise in X. σ is `sigma` [index, year] where that is given and not NaN, and otherwise the
+    replicate's own in the last year of data.
+    """
+    from leadline.kernels.projection.layout import FLEETS
+    from leadline.studies.assessment.projection.simulate import simulate
+
+    seed, trials = scenario.settings.seed, -(-DRAWS // len(replicates))
+    projection = _taking(catch_t, scenario, source, trials)
+    traces = simulate(
+        projection, replicates, np.zeros(1), seed, trials, FLEETS + len(catch_t)
+    ).traces
+    # From here on, [index, year, replicate, trial].
+    biomass_t = traces[:, 0][:, :, FLEETS + source.indices.fleet].transpose(2, 1, 0, 3)
+    spread = replicates.index_sigma[:, :, -1].T[:, None, :, None]
+    if sigma is not None:
+        spread = np.where(np.isnan(sigma)[..., None, None], spread, sigma[..., None, None])
+    error = np.exp(spread * stream(seed, "predicted index").standard_normal(biomass_t.shape))
+    predicted: Floats = replicates.catchability.T[:, None, :, None] * biomass_t * error
+    return predicted.reshape(*biomass_t.shape[:2], len(replicates) * trials)
+
+
+def _taking(
+    catch_t: Floats, scenario: AssessmentScenario, source: Source, trials: int
+) -> Projection:
+    """A projection that asks for exactly these catches."""
+    fleets = len(source.fishery.catch_t)
+    if catch_t.ndim != 2 or len(catch_t) != fleets or not catch_t.size or not (catch_t >= 0).all():
+        raise ValueError(f"catch_t must be [{fleets} fleets, years], with none missing or negative")
+    first, total_t = int(source.fishery.years[-1]) + 1, catch_t.sum(axis=0, dtype=np.float64)
+    years = range(first, first + len(total_t))
+    shares = np.divide(catch_t, total_t, out=np.full(catch_t.shape, 1 / fleets), where=total_t > 0)
+    noise = read_noise(scenario, source, years)
+    return Projection(
+        gears={},
+        shares=shares.T,
+        rule=HarvestRule(total_t, np.zeros(len(years)), len(years), 0.0),
+        criteria=Criteria((), (), ()),
+        noise=replace(noise, implementation_range=0, implementation_sigma=0, implementation_bias=0),
+        years=years,
+        risk_years=years,
+        trials=trials,
+        precision="single",
+        keep_trials=False,
+        has_percentiles=False,
+        levels=(0.0,),
+        level_unit="t",
+        current_level=None,
+    )

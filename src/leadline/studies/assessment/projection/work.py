@@ -1,0 +1,110 @@
+"""A projection as units of work."""
+
+from math import ceil
+
+import numpy as np
+
+from leadline.core.arrays import Arrays
+from leadline.core.identity import digest, model_version
+from leadline.population.operating_models import OperatingModels
+from leadline.population.stock import Stock
+from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.histograms import BINS, Histograms
+from leadline.studies.assessment.projection.outcomes import Outcomes
+from leadline.studies.assessment.source import ModelUnits
+from leadline.sweep.pieces import Holdings, Piece, cover
+from leadline.sweep.unit import Unit
+
+KEPT = ("total_biomass_t", "mature_biomass_t", "spawning_output", "catch_t", "harvest_rate")
+"""What is kept of each trial on request, in the kernel's order."""
+
+SAMPLED_OF_EACH, SAMPLED_OF_ONE = 16, 8192
+"""The trials behind the percentiles: of each of several replicates, or of a single one."""
+
+_MOST_VALUES = 16_000_000
+"""In one unit's traces and counts."""
+_SECONDS_PER_CLASS_YEAR = 1.4e-10
+
+
+def projection_work(
+    projection: Projection, source: ModelUnits, seed: int, held: Holdings
+) -> list[tuple[Piece, Unit]]:
+    """Each unit's result loads with `Outcomes.from_arrays`."""
+    sampled = min(projection.trials, SAMPLED_OF_ONE if source.count == 1 else SAMPLED_OF_EACH)
+    sampled *= projection.has_percentiles
+    identity = digest(projection, source.identity, seed, sampled, model_version("assessment"))
+    years, seconds = len(projection.years), _seconds_each(projection, source.shared)
+    traced_trials, traced_rows = _traced(projection, sampled)
+    values = years * (traced_trials * traced_rows + len(projection.criteria.tests))
+    pieces = cover(
+        f"projection/{identity}",
+        source.count,
+        projection.levels,
+        seconds_each=seconds,
+        held=held,
+        most_cells=_MOST_VALUES // values,
+    )
+    work = []
+    for piece in pieces:
+        cells = len(piece.replicates) * len(piece.levels)
+        arguments = (projection, source.shared, piece.replicates, piece.levels, seed, sampled)
+        inputs, size = source.keys_for(piece.replicates), _size(projection, piece)
+        work.append(
+            (piece, Unit(piece.key, project_piece, arguments, inputs, cells * seconds, size))
+        )
+    return work
+
+
+def project_piece(
+    projection: Projection,
+    shared: Stock,
+    wanted: range,
+    levels: tuple[float, ...],
+    seed: int,
+    sampled: int,
+    stored: list[Arrays],
+) -> Arrays:
+    from leadline.studies.assessment.projection.simulate import simulate
+
+    replicates, level = OperatingModels.gather(shared, stored, wanted), np.array(levels)
+    tallies = simulate(projection, replicates, level, seed, *_traced(projection, sampled))
+    events, years = list(projection.criteria.events), len(projection.years)
+    smallest = np.min_scalar_type(projection.trials)
+    catch_t, shortfall_t, change_t = tallies.sums_t.T / projection.trials
+    arrays = Outcomes(
+        level=level,
+        replicate=replicates.replicate,
+        event_counts=tallies.annual.transpose(1, 0, 3, 2)[:, :, events].astype(smallest, "C"),
+        once_counts=tallies.once.transpose(1, 0, 2)[:, :, events].astype(smallest, "C"),
+        collapse_counts=tallies.collapses.T.astype(smallest, "C"),
+        mean_catch_t=catch_t / years,
+        mean_shortfall_t=shortfall_t / years,
+        mean_change_t=change_t / max(years - 1, 1),
+    ).arrays()
+    if sampled:
+        arrays |= Histograms.of_traces(tallies.traces, sampled, replicates).arrays()
+    if projection.keep_trials:
+        arrays["trials"] = tallies.traces
+    return arrays
+
+
+def _traced(projection: Projection, sampled: int) -> tuple[int, int]:
+    """How many trials and quantities the kernel traces."""
+    return (projection.trials, len(KEPT)) if projection.keep_trials else (sampled, 2)
+
+
+def _seconds_each(projection: Projection, stock: Stock) -> float:
+    """For one replicate at one level."""
+    fleets, classes = stock.gears.selectivity.shape
+    effort = (classes * fleets + 5) * (1 if projection.precision == "single" else 2)
+    trial_years = ceil(projection.trials / 64) * 64 * len(projection.years)
+    return float(trial_years * effort * _SECONDS_PER_CLASS_YEAR)
+
+
+def _size(projection: Projection, piece: Piece) -> int:
+    """Bytes in the store. Counts shrink to about one each; kept trials are stored twice."""
+    years = len(projection.years)
+    kept = 2 * 4 * len(KEPT) * projection.trials * projection.keep_trials
+    each = years * (len(projection.event_names) + kept) + 24
+    histograms = 4 * years * BINS // 2 * projection.has_percentiles
+    return len(piece.levels) * (len(piece.replicates) * each + histograms)

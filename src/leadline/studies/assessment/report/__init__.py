@@ -1,0 +1,1 @@
+"""An assessment's report, from its tables alone."""

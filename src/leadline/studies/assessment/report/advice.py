@@ -1,0 +1,87 @@
+"""The first page: the numbers that a committee came for, then the sentences and one figure."""
+
+from leadline.core.formatting import down_to_error, exact, number, percent
+from leadline.report import common
+from leadline.report.parts import Choice, KeyNumber, Part, Row
+from leadline.scenarios.scenario import ENSEMBLE
+from leadline.studies.assessment.report.curves import advice_figure
+from leadline.studies.assessment.report.fan import history_figure
+from leadline.studies.assessment.report.view import Strategy, View, records
+
+_MAX_STRATEGIES = 3
+
+
+def advice_parts(view: View) -> list[Part]:
+    keys = [
+        _status(view),
+        *(key for s in view.strategies[:_MAX_STRATEGIES] for key in _safe_level(view, s)),
+        *_todays_catch(view),
+    ]
+    figures = {strategy.title: [advice_figure(view, strategy)] for strategy in view.strategies}
+    parts: list[Part] = [Row(keys), *common.advice(view.results)]
+    parts += common.warnings(view.results, view.aside)
+    if others := common.warned(view.results, view.aside):
+        parts.append(
+            f"Under Scenarios there are warnings on {common.name_scenarios(others)}, on which the "
+            "advice does not rest."
+        )
+    return [*parts, Choice("Strategy", figures) if figures else history_figure(view)]
+
+
+def _status(view: View) -> KeyNumber:
+    kind = view.quantity.partition("_")[0]
+    now = records(view.rows("history", scenario=view.base, quantity=f"{kind}_depletion"))[-1]
+    detail = "of unfished" + f", in scenario {view.base}" * view.has_several
+    if now["lower"] < now["upper"]:
+        detail += f" (95% interval {percent(now['lower'])} to {percent(now['upper'])})"
+    label = f"{kind.capitalize()} biomass in {view.years[now['year']]}"
+    return KeyNumber(label, percent(now["estimate"]), detail)
+
+
+def _safe_level(view: View, strategy: Strategy) -> list[KeyNumber]:
+    label = strategy.safe_name + f": {strategy.title}" * (len(view.strategies) > 1)
+    for safe in records(view.rows("safe_catch", scenario=strategy.leader, strategy=strategy.name)):
+        if safe["outcome"] == "none":
+            return [KeyNumber(label, "None", "No level tried meets every constraint")]
+        if safe["outcome"] == "beyond_grid":
+            level, basis = f"≥ {exact(safe['level'])}", "the highest level tried"
+        else:
+            level, basis = down_to_error(safe["level"], safe["mc_se"]), _basis(view, strategy)
+        if strategy.unit == "t":
+            return [KeyNumber(label, f"{level} t", f"a year, {basis}".removesuffix(", "))]
+        unit = "a year" if strategy.unit == "harvest rate" else strategy.unit
+        return [KeyNumber(label, level, f"{unit}, {basis}".removesuffix(", "))]
+    return []
+
+
+def _basis(view: View, strategy: Strategy) -> str:
+    """The scenarios usually differ by far more than the Monte Carlo error, so that is told."""
+    if strategy.leader != ENSEMBLE:
+        lower, upper, error = (strategy.safe[key] for key in ("lower", "upper", "mc_se"))
+        details = [f"in scenario {strategy.leader}"] * view.has_several
+        if lower < upper:
+            ends = " to ".join(down_to_error(end, error) for end in (lower, upper))
+            details.append(f"Monte Carlo interval {ends}")
+        return ", ".join(details)
+    table = view.results.tables["safe_catch"]
+    rows = table[(table["strategy"] == strategy.name) & table["scenario"].isin(view.members)]
+    ranked = records(rows.sort_values(["level", "outcome"], ascending=[True, False]))
+    if not (ranked := [row for row in ranked if row["outcome"] != "none"]):
+        return "for the scenarios together"
+    lowest, highest = (
+        down_to_error(row["level"], row["mc_se"]) + " or more" * (row["outcome"] == "beyond_grid")
+        for row in (ranked[0], ranked[-1])
+    )
+    return (
+        f"for {len(rows):,} scenarios together; each alone gives from "
+        f"{lowest if len(ranked) == len(rows) else 'no safe level'} to {highest}"
+        f"{' t' * (strategy.unit == 't' and ranked[-1]['outcome'] == 'found')}"
+    )
+
+
+def _todays_catch(view: View) -> list[KeyNumber]:
+    if not len(catches := view.rows("catches", scenario=view.base)):
+        return []
+    year = int(catches["year"].max())
+    total = catches["catch_t"][catches["year"] == year].sum()
+    return [KeyNumber("Today's catch", f"{number(total)} t", f"taken in {view.years[year]}")]

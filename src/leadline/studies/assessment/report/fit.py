@@ -1,0 +1,147 @@
+"""How the model fits the data, and what it estimates."""
+
+import pandas as pd
+
+from leadline.core.formatting import interval, number
+from leadline.report import theme
+from leadline.report.charts import amount, colour, layer, layers, picked, tooltip
+from leadline.report.figure import Figure, Picker
+from leadline.report.parts import Fold, Heading, Part, Table
+from leadline.report.text import words
+from leadline.studies.assessment.report.view import View, records
+from leadline.studies.assessment.tables import TABLES
+
+_PARAMETERS = TABLES["fits"].headings(TABLES["fits"].quantities)
+del _PARAMETERS["unfished_mature_biomass"]
+_REFERENCE_POINTS = TABLES["reference_points"].headings(
+    "msy mature_biomass_at_msy harvest_rate_at_msy crash_harvest_rate spawning_potential_ratio"
+)
+
+
+def fit_parts(view: View) -> list[Part]:
+    parts: list[Part] = [*_catches(view), *_index_figures(view), Heading("Estimates")]
+    key = f"Best fits{', with 95% intervals' * view.has_intervals}."
+    caption = (
+        f"{key} A star marks an estimate on a bound, which the data do not settle. Likelihoods "
+        "can be compared only between scenarios with the same data."
+    )
+    if len(view.rows("convergence")):
+        caption += " With MCMC the interval is the posterior's, and need not hold the best fit."
+    parts.append(Table("Parameters", _estimates(view, "fits", _PARAMETERS), caption))
+    if len(points := _estimates(view, "reference_points", _REFERENCE_POINTS)):
+        caption = (
+            f"{key} MSY is the maximum sustainable yield. The crash rate would empty the "
+            "stock in time, and is missing where no allowed rate would."
+        )
+        parts.append(Table("Reference points", points, caption))
+    return [*parts, *_refits(view)]
+
+
+def _catches(view: View) -> list[Figure]:
+    if not len(rows := view.rows("catches")):
+        return []
+    frame = view.labelled(rows, "fleet", "year", "catch_t")
+    frame = frame.assign(label=frame["year"].map(view.years))
+    # Bars on a numeric axis need their own edges, and then their own stacking.
+    top = frame.groupby(["scenario", "year"])["catch_t"].cumsum()
+    frame = frame.assign(
+        top=top, bottom=top - frame["catch_t"], left=frame["year"] - 0.4, right=frame["year"] + 0.4
+    )
+    bars = layer(
+        "rect",
+        x=view.year_axis() | {"field": "left"},
+        x2={"field": "right"},
+        y=amount("top", "Catch (t)"),
+        y2={"field": "bottom"},
+        color=colour("fleet", frame["fleet"].unique().tolist()),
+        tooltip=tooltip(fleet="Fleet", label="Year", catch_t=("Catch (t)", ",.4~r")),
+    )
+    pickers = [view.scenario_picker()]
+    return [Figure("catches", "Recorded catch", layers(bars, height=200), frame, "", pickers)]
+
+
+def _index_figures(view: View) -> list[Figure]:
+    rows = view.rows("index_fit")
+    if not len(rows):
+        return []
+    frame = view.labelled(rows, "index", "year", "observed", "fitted", "standardised_residual")
+    units = [_index_unit(view, *key) for key in zip(rows["scenario"], rows["index"], strict=True)]
+    frame = frame.assign(label=frame["year"].map(view.years), unit=units)
+    x, y = view.year_axis(), amount("fitted", picked("unit"), nice=5)
+    x["scale"]["padding"] = 8
+    tips = tooltip(label="Year", observed=("Observed", ",.3~r"), fitted=("Fitted", ",.3~r"))
+    fit = layers(
+        layer("line", x=x, y=y),
+        layer(
+            {"type": "point", "color": theme.INK}, x=x, y=y | {"field": "observed"}, tooltip=tips
+        ),
+        height=240,
+    )
+    residual = amount("standardised_residual", "Residual (standard deviations)")
+    residuals = layers(
+        layer({"type": "rule", "color": theme.GREY}, x=x, y=residual, y2={"datum": 0}),
+        layer({"type": "rule"}, y={"datum": 0}),
+        layer({"type": "point", "color": theme.INK}, x=x, y=residual, tooltip=tips),
+        height=180,
+    )
+    pickers = [view.scenario_picker(), Picker("index", "Index")]
+    return [
+        Figure(
+            "index-fit",
+            "Fit to the index of abundance",
+            fit,
+            frame,
+            "Dots are the data and the line is the model, which steps wherever a new period of "
+            "catchability begins.",
+            [*pickers, Picker("unit", "")],
+        ),
+        Figure(
+            "residuals",
+            "Residuals",
+            residuals,
+            frame,
+            "They should scatter about zero, mostly within ±2. A long run on one side means that "
+            "the model misses a trend in the data.",
+            pickers,
+        ),
+    ]
+
+
+def _estimates(view: View, table: str, titles: dict[str, str]) -> pd.DataFrame:
+    lines: dict[str, dict[str, str]] = {}
+    for row in records(view.rows(table)):
+        if title := titles.get(row["quantity"]):
+            text = interval(row["estimate"], row["lower"], row["upper"])
+            if row["quantity"] == "nll":  # only differences between fits mean anything
+                text = f"{row['estimate']:.2f}".replace("-", "−")
+            line = lines.setdefault(row["scenario"], {"Scenario": view.labels[row["scenario"]]})
+            estimate, _, ends = text.partition(" ")
+            line[title] = f"{estimate}{'*' if row.get('at_bound') is True else ''}\n{ends}".strip()
+    frame = pd.DataFrame(lines.values())
+    return frame[[title for title in ["Scenario", *titles.values()] if title in frame]]
+
+
+def _refits(view: View) -> list[Part]:
+    tables = []
+    if len(rows := view.rows("refits", method="bootstrap")):
+        frame = TABLES["refits"].shown(view.labelled(rows, "replicates", "failed", "at_bound"))
+        caption = "A refit that did not converge is kept, at the best parameters that it reached."
+        tables.append(Table("Bootstrap", frame, caption))
+    if len(rows := view.rows("convergence")):
+        chains = {
+            "Scenario": rows["scenario"].map(view.labels),
+            "Quantity": [_PARAMETERS.get(name, words(name)) for name in rows["parameter"]],
+            "R-hat": [f"{value:.2f}" if value < 100 else number(value) for value in rows["r_hat"]],
+            "Effective sample size": rows["effective_sample_size"].round(),
+        }
+        caption = "R-hat should be close to 1, and each effective sample size some hundreds."
+        tables.append(Table("Convergence of the MCMC chains", pd.DataFrame(chains), caption))
+    return [Fold("How the replicates went", tables)] if tables else []
+
+
+def _index_unit(view: View, scenario: str, name: str) -> str:
+    index = view.settings(scenario)["indices"].get(name, {})
+    unit = "Index (in the data's units)" if "column" in index else "Catch (t) per unit of effort"
+    return unit + ", corrected" * bool(
+        index.get("efficiency_creep") or index.get("gear_competition")
+    )

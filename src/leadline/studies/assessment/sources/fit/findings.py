@@ -1,0 +1,160 @@
+"""Plain sentences on whether a fit can be relied on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from leadline.core.arrays import Flags
+from leadline.results.finished import Finding
+from leadline.studies.assessment.sources.fit.fits import Fits
+from leadline.studies.assessment.sources.fit.problem import Problem
+
+LEAST_SIGMA = 0.01
+"""No index is this precise, so an estimate below it means too many parameters."""
+MOST_SCATTER = 1.5
+"""Residuals this many times their stated sigma deserve a warning."""
+BEYOND_INTERVAL = 0.025
+MANY_UNDETERMINED = 0.2
+MANY_FAILED = 0.02
+HIGHEST_R_HAT = 1.05
+LEAST_EFFECTIVE_SAMPLE = 100
+
+
+def judge_best_fit(scenario: str, problem: Problem, best: Fits) -> list[Finding]:
+    warnings = [*_search_warnings(problem, best), *_index_warnings(problem, best)]
+    return [*_bounds(scenario, problem, best), *(Finding("warning", scenario, w) for w in warnings)]
+
+
+def held_by_catch(problem: Problem, fits: Fits) -> Flags:
+    """Whether each search stopped only because a smaller stock could not yield the catch."""
+    highest = fits.harvest_rate.max(axis=1) > 0.995 * problem.stock.max_harvest_rate
+    return np.asarray(highest & (problem.estimated > 0))
+
+
+def judge_refits(scenario: str, problem: Problem, sample: Fits) -> list[Finding]:
+    findings, count = [], len(sample)
+    if failed := int((~sample.converged).sum()):
+        text = (
+            f"{failed:,} of {count:,} refits did not converge. "
+            "Each is kept and projected, at the best parameters that its search reached."
+        )
+        findings.append(
+            Finding("warning" if failed > MANY_FAILED * count else "note", scenario, text)
+        )
+    bounded = int(sample.at_bound[:, 0].sum())
+    if bounded > BEYOND_INTERVAL * count:
+        text = (
+            f"In {bounded:,} of {count:,} refits r0 is on a bound, where the data do not determine "
+            "the size of the stock. The intervals and the risk depend on the bounds of r0."
+        )
+        many = bounded > MANY_UNDETERMINED * count
+        findings.append(Finding("warning" if many else "note", scenario, text))
+    held = int(held_by_catch(problem, sample).sum())
+    if held > BEYOND_INTERVAL * count:
+        text = (
+            f"In {held:,} of {count:,} refits the stock is the smallest that could have yielded "
+            "the catch, so the intervals and the risk depend on model.max_harvest_rate. "
+            'uncertainty.method = "mcmc" does not pile replicates up at that limit.'
+        )
+        many = held > MANY_UNDETERMINED * count
+        findings.append(Finding("warning" if many else "note", scenario, text))
+    return findings
+
+
+def judge_chains(
+    scenario: str, problem: Problem, sample: Fits, convergence: pd.DataFrame
+) -> list[Finding]:
+    findings = list(_mixing(scenario, len(sample), convergence.set_index("parameter")))
+    r0 = problem.parameters[0]
+    # A posterior that is flat in ln r0 puts 5% of its draws in the top 5% of the range.
+    if r0.estimated and np.mean(sample.r0 > r0.upper * (r0.lower / r0.upper) ** 0.05) > 0.01:
+        text = (
+            "The posterior of r0 reaches its upper bound: the data do not rule out a far larger "
+            "stock. The intervals and the risk depend on that bound, or on the prior."
+        )
+        findings.append(Finding("warning", scenario, text))
+    return findings
+
+
+def _mixing(scenario: str, count: int, convergence: pd.DataFrame) -> Iterator[Finding]:
+    r_hat, size = convergence["r_hat"], convergence["effective_sample_size"]
+    if r_hat.isna().all():
+        text = f"{count} replicates are too few to tell whether MCMC has converged. Ask for more."
+        yield Finding("warning", scenario, text)
+    elif r_hat.max() > HIGHEST_R_HAT or size.min() < LEAST_EFFECTIVE_SAMPLE:
+        raised = "replicates" if count < 2 * LEAST_EFFECTIVE_SAMPLE else "thinning"
+        text = (
+            "MCMC HAS NOT BEEN SHOWN TO CONVERGE: do not use these intervals or risks. "
+            f"R-hat is {r_hat.max():.2f} for {r_hat.idxmax()} (at most {HIGHEST_R_HAT} is wanted) "
+            f"and the effective sample size {size.min():.0f} for {size.idxmin()} (at least "
+            f"{LEAST_EFFECTIVE_SAMPLE}). Raise uncertainty.{raised} and uncertainty.warm_up."
+        )
+        yield Finding("warning", scenario, text)
+    elif size.min() < count / 3:
+        text = (
+            f"The {count:,} MCMC replicates are worth as few as {size.min():,.0f} independent "
+            f"ones, so Monte Carlo errors may be {np.sqrt(count / size.min()):.1f} times those "
+            "shown. Raise uncertainty.thinning."
+        )
+        yield Finding("note", scenario, text)
+
+
+def _bounds(scenario: str, problem: Problem, best: Fits) -> Iterator[Finding]:
+    values = (best.r0[0], best.productivity[0], best.initial_f[0])
+    for parameter, value, bounded in zip(problem.parameters, values, best.at_bound[0], strict=True):
+        if not bounded:
+            continue
+        upper = parameter.upper - value < value - parameter.lower
+        name, side = parameter.name, "upper" if upper else "lower"
+        if name == "r0":
+            text = (
+                f"The data do not determine the size of this stock: r0 is on its {side} bound, "
+                f"{value:,.0f}. Its biomass and any catch advice follow from that bound."
+            )
+            yield Finding("warning", scenario, text)
+        elif name != "initial_f" or upper or parameter.lower > 0:  # unfished is a natural limit
+            text = f"The estimate of {name} is on its {side} bound, {value:.3g}, and is set by it."
+            yield Finding("warning" if name == "initial_f" else "note", scenario, text)
+
+
+def _search_warnings(problem: Problem, best: Fits) -> Iterator[str]:
+    if not best.converged[0]:
+        yield "The search for the best fit did not converge, so better parameters may exist."
+    worst = int(best.harvest_rate[0].argmax())
+    highest = problem.stock.max_harvest_rate
+    if held_by_catch(problem, best)[0]:
+        yield (
+            f"The fit is held at the highest harvest rate allowed, {highest:g}, in "
+            f"{problem.fishery.year_labels[worst]}: the stock is the smallest that could have "
+            "yielded the catch, and the indices or priors point to one smaller still."
+        )
+
+
+def _index_warnings(problem: Problem, best: Fits) -> Iterator[str]:
+    indices, periods = problem.indices, problem.indices.periods()
+    values = sum(len(period.observed_years) for period in periods)
+    unknowns = sum(1 + period.estimates_sigma for period in periods)
+    unknowns += sum(p.estimated and not p.prior for p in problem.parameters)
+    if periods and problem.estimated and values <= unknowns:
+        yield (
+            f"The data do not determine this fit: {values} index values must give {unknowns} "
+            "estimates, counting catchability and variance. Fix a parameter, or give it a prior."
+        )
+    for period in periods:
+        cells = (period.index, period.observed_years)
+        sigma = best.index_sigma[0][cells]
+        residual = np.log(indices.observed[cells] / best.fitted_index[0][cells])
+        scatter = np.sqrt(np.mean((residual / sigma) ** 2))
+        first = problem.fishery.year_labels[period.observed_years[0]]
+        what = f"index '{indices.names[period.index]}' from {first}"
+        if period.estimates_sigma and sigma[0] < LEAST_SIGMA:
+            yield (
+                f"The model follows {what} almost exactly (sigma {sigma[0]:.2g}), so those few "
+                "values outweigh all others and the intervals are too narrow. State its cv."
+            )
+        elif scatter > MOST_SCATTER:
+            yield (
+                f"The residuals of {what} are {scatter:.1f} times as large as its stated error. "
+                "Either that is too small, or the model does not fit this index."
+            )

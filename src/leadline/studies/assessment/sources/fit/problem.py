@@ -1,0 +1,109 @@
+"""All that determines a fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from leadline.core.arrays import Flags, Floats
+from leadline.core.identity import digest
+from leadline.population.stock import Stock
+from leadline.studies.assessment.fishery import Fishery
+from leadline.studies.assessment.indices import Indices, read_indices
+from leadline.studies.assessment.sources.fit.parameters import (
+    Parameter,
+    read_parameters,
+    read_residual_sigma,
+)
+
+if TYPE_CHECKING:
+    from leadline.studies.assessment.keys import AssessmentScenario
+    from leadline.tables import Tables
+
+
+@dataclass(frozen=True)
+class Problem:
+    stock: Stock
+    fishery: Fishery
+    indices: Indices
+    parameters: tuple[Parameter, ...]
+    """r0, productivity and initial_f."""
+    residual_sigma: Floats
+    """[year] the standard deviation of the recruitment residual; zero where none is fitted."""
+
+    @cached_property
+    def identity(self) -> str:
+        return digest(self)
+
+    @property
+    def estimated(self) -> int:
+        """How many parameters are searched for, recruitment residuals included."""
+        return sum(p.estimated for p in self.parameters) + int(
+            np.count_nonzero(self.residual_sigma)
+        )
+
+    def fixing(self, name: str, value: float) -> Self:
+        """With one parameter held at a value. Its prior still counts, as a profile needs."""
+        changed = (
+            replace(p, lower=float(value), upper=float(value)) if p.name == name else p
+            for p in self.parameters
+        )
+        return replace(self, parameters=tuple(changed))
+
+    def hiding(self, hidden: Flags) -> Self:
+        """Without the index values marked in `hidden`, which is [index, year] or [year]."""
+        observed = np.where(hidden, np.nan, self.indices.observed)
+        return replace(self, indices=replace(self.indices, observed=observed))
+
+    def until(self, last_year: int) -> Self:
+        """Without the data after a year."""
+        kept = slice(int(last_year - self.fishery.years[0]) + 1)
+        fishery, indices = self.fishery, self.indices
+        return replace(
+            self,
+            fishery=Fishery(
+                fishery.years[kept], fishery.catch_t[:, kept], fishery.year_labels[kept]
+            ),
+            indices=replace(
+                indices,
+                observed=indices.observed[:, kept],
+                period=indices.period[:, kept],
+                sigma=indices.sigma[:, kept],
+                recorded=indices.recorded[:, kept],
+            ),
+            residual_sigma=self.residual_sigma[kept],
+        )
+
+
+def build_problem(
+    scenario: AssessmentScenario, tables: Tables, stock: Stock, fishery: Fishery
+) -> Problem:
+    problem = Problem(
+        stock=stock,
+        fishery=fishery,
+        indices=read_indices(scenario, tables, fishery),
+        parameters=read_parameters(scenario, stock),
+        residual_sigma=read_residual_sigma(scenario, fishery.years),
+    )
+    _check_estimable(scenario, problem)
+    return problem
+
+
+def _check_estimable(scenario: AssessmentScenario, problem: Problem) -> None:
+    for parameter in problem.parameters:
+        if parameter.estimated and not parameter.prior and not problem.indices.names:
+            cause = "there is no index to estimate it from. Add one, fix it, or give it a prior."
+            raise scenario.error(f"parameters.{parameter.name}", cause)
+    if scenario.settings.uncertainty.method == "mcmc" and not problem.estimated:
+        cause = "every parameter is fixed, so MCMC has nothing to sample"
+        raise scenario.error("uncertainty.method", cause)
+    for name, sigma in zip(problem.indices.names, problem.indices.sigma, strict=True):
+        if problem.residual_sigma.any() and np.isnan(sigma).any():
+            cause = (
+                "give its cv or sigma. Recruitment residuals can follow an index exactly, "
+                "so its variance cannot be estimated beside them."
+            )
+            raise scenario.error(f"indices.{name}", cause)

@@ -1,0 +1,69 @@
+"""An assessment's finished work as tables, arrays and sentences, one scenario at a time."""
+
+from functools import lru_cache
+
+import pandas as pd
+
+from leadline.results.finished import Finding
+from leadline.results.tidy import stack
+from leadline.scenarios.scenario import ENSEMBLE
+from leadline.scenarios.study import Study
+from leadline.studies.assessment.advice.sentences import Advice
+from leadline.studies.assessment.advice.tables import kobe_matrix
+from leadline.studies.assessment.case import Work
+from leadline.studies.assessment.keys import AssessmentSettings
+from leadline.studies.assessment.summary.cautions import cautions
+from leadline.studies.assessment.summary.dataset import as_dataset
+from leadline.studies.assessment.summary.ensemble import Ensemble
+from leadline.studies.assessment.summary.kept_trials import kept_trials
+from leadline.studies.assessment.summary.legends import legends
+from leadline.studies.assessment.summary.past import summarise_past
+from leadline.studies.assessment.summary.projected import summarise_strategy
+from leadline.studies.effects import effects
+from leadline.studies.plan import Read, Summary
+
+
+def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -> Summary:
+    """`works` leaves out the scenarios that failed."""
+    read = lru_cache(maxsize=4)(read)  # a small scenario's few units are each asked for twice
+    ensemble = Ensemble(study, works)
+    meanings = legends(works, ensemble)
+    strategies = meanings.get("strategies", pd.DataFrame())
+    units = {row.strategy: str(row.level_unit) for row in strategies.itertuples()}
+    parts, findings, responses, replicates, doubts = [], [], {}, {}, {}
+    for work in works:
+        scenario = work.case.scenario
+        past = summarise_past(work, read)
+        parts.append(past.tables)
+        findings += past.findings
+        replicates[scenario.name] = past.parameters
+        responses[scenario.name] = {"stock_status": past.status}
+        for strategy in work.projections:
+            projected = summarise_strategy(work, strategy, read)
+            ensemble.add(scenario, strategy, projected)
+            parts.append(projected.tables(scenario.name, strategy, scenario.settings))
+            findings += projected.warnings(scenario.name, strategy)
+            doubts[scenario.name, strategy] = list(projected.doubts(strategy))
+            if response := projected.response(units[strategy]):
+                responses[scenario.name][f"safe_catch:{strategy}"] = response
+    parts += ensemble.tables()
+    doubts |= {(ENSEMBLE, strategy): texts for strategy, texts in ensemble.doubts.items()}
+    tables = stack(parts) | meanings
+    if "risk" in tables:
+        generated = [scenario.name for scenario in study.scenarios if scenario.design]
+        tables["kobe_matrix"] = kobe_matrix(
+            tables["risk"][~tables["risk"].scenario.isin(generated)]
+        )
+    sensitivity, on_sensitivity = effects(study, responses)
+    tables |= sensitivity
+    advice = Advice(tables, [work.case.scenario for work in works])
+    findings = [
+        *(Finding("advice", "", text) for text in advice.sentences()),
+        *(Finding("warning", "", text) for text in cautions(works)),
+        *(Finding("warning", "", text) for basis in advice.bases() for text in doubts[basis]),
+        *ensemble.findings,
+        *findings,
+        *on_sensitivity,
+    ]
+    dataset = as_dataset(tables, replicates)
+    return Summary(tables, dataset, advice.headline(), findings, kept_trials(works, read))

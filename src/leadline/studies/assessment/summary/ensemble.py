@@ -1,0 +1,123 @@
+"""The weighted mean of the projected scenarios, pooled within each replicate."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+import pandas as pd
+
+from leadline.results.finished import Finding
+from leadline.scenarios.scenario import ENSEMBLE
+from leadline.scenarios.study import Study
+from leadline.studies.assessment.advice.curves import Grid, Risk
+from leadline.studies.assessment.advice.safe_catch import safe_catch
+from leadline.studies.assessment.case import Case, Work
+from leadline.studies.assessment.keys import AssessmentScenario, AssessmentSettings
+from leadline.studies.assessment.projection.percentiles import Percentiles
+from leadline.studies.assessment.summary.agreement import differing, disagreements
+from leadline.studies.assessment.summary.projected import Projected, grid_of
+
+
+@dataclass
+class _Pool:
+    grid: Grid
+    level_unit: str
+    total_weight: float
+    risk: Risk | None = None
+    percentiles: Percentiles | None = None
+    weight_so_far: float = 0.0
+
+
+class Ensemble:
+    """Takes the scenarios one at a time, so that memory does not grow with their number."""
+
+    def __init__(self, study: Study[AssessmentSettings], works: list[Work]) -> None:
+        self._settings = study.settings
+        self._pools: dict[str, _Pool] = {}
+        self.constraints = study.settings.constraints
+        self.findings: list[Finding] = []
+        self.doubts: dict[str, list[str]] = {}
+        """About each strategy's safe catch."""
+        members = [w for w in works if w.projections and w.case.scenario.ensemble_weight > 0]
+        if len(works) < len(study.scenarios):
+            self._warn("There is no ensemble, because a scenario failed.")
+        elif members:
+            for strategy in study.settings.strategies:
+                self._prepare(strategy, members)
+            self._choose_constraints([work.case for work in members])
+            if study.selection:
+                names = ", ".join(work.case.scenario.name for work in members)
+                text = f"The ensemble is of the chosen scenarios alone: {names}."
+                self.findings.append(Finding("note", ENSEMBLE, text))
+
+    @property
+    def grid(self) -> Grid | None:
+        """That of any strategy, as all have the same events and years. None with no ensemble."""
+        return next((pool.grid for pool in self._pools.values()), None)
+
+    def add(self, scenario: AssessmentScenario, strategy: str, projected: Projected) -> None:
+        pool, weight = self._pools.get(strategy), scenario.ensemble_weight
+        if pool is None or weight == 0:
+            return
+        share = projected.risk.within(pool.grid) * (weight / pool.total_weight)
+        pool.risk = share if pool.risk is None else pool.risk + share
+        if projected.percentiles:
+            earlier = [(pool.percentiles, pool.weight_so_far)] if pool.percentiles else []
+            pool.percentiles = Percentiles.pooled([*earlier, (projected.percentiles, weight)])
+        pool.weight_so_far += weight
+
+    def tables(self) -> list[dict[str, pd.DataFrame]]:
+        """Call once, when every scenario has been added."""
+        tables, constraints = [], self.constraints
+        for strategy, pool in self._pools.items():
+            if pool.risk:
+                risk = pool.risk.tidied()
+                safe = safe_catch(risk, constraints)
+                projected = Projected(risk, pool.percentiles, safe, pool.level_unit)
+                if constraints and not safe:
+                    self._warn(
+                        f"The ensemble has no safe catch under {strategy}: its scenarios do not "
+                        "share the events and years that the constraints ask about."
+                    )
+                self.findings += projected.warnings(ENSEMBLE, strategy)
+                self.doubts[strategy] = list(projected.doubts(strategy))
+                tables.append(projected.tables(ENSEMBLE, strategy, self._settings))
+        return tables
+
+    def _prepare(self, strategy: str, members: list[Work]) -> None:
+        projections = [work.case.projections.get(strategy) for work in members]
+        units = {projection.level_unit for projection in projections if projection}
+        cases = [work.case for work in members]
+        if (
+            not all(projections)
+            or len(units) > 1
+            or differing(cases, lambda case: case.scenario.settings.strategies[strategy].rule)
+        ):
+            self._warn(f"{strategy} has no ensemble: it is not the same rule in every scenario.")
+            return
+        grids = [grid_of(work, strategy) for work in members]
+        grid = reduce(Grid.shared_with, grids)
+        if not (grid.levels and grid.events and grid.years):
+            self._warn(f"{strategy} has no ensemble: its scenarios share no level, event or year.")
+            return
+        if any(other != grid for other in grids):
+            self._warn(
+                f"The ensemble under {strategy} has only the levels, events and years that all its "
+                f"scenarios share, and ends in {grid.years[-1]}."
+            )
+        for text in disagreements(cases, strategy, grid.events):
+            self._warn(text)
+        weight = sum(work.case.scenario.ensemble_weight for work in members)
+        self._pools[strategy] = _Pool(grid, units.pop(), weight)
+
+    def _choose_constraints(self, cases: list[Case]) -> None:
+        if not (others := differing(cases, lambda case: case.scenario.settings.constraints)):
+            self.constraints = cases[0].scenario.settings.constraints
+        elif self._pools:
+            self._warn(
+                f"Scenario {cases[0].scenario.name} has other constraints than {others}. The "
+                "ensemble goes by those written outside the scenarios."
+            )
+
+    def _warn(self, text: str) -> None:
+        if (finding := Finding("warning", "", text)) not in self.findings:
+            self.findings.append(finding)

@@ -1,0 +1,108 @@
+"""Small tables that say what the others' years, events, strategies and constraints mean."""
+
+import numpy as np
+import pandas as pd
+
+from leadline.scenarios.schema.years import resolve_year
+from leadline.studies.assessment.advice.curves import Grid
+from leadline.studies.assessment.advice.safe_catch import is_answered
+from leadline.studies.assessment.case import Case, Work
+from leadline.studies.assessment.keys.advice import Constraint
+from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.summary.ensemble import Ensemble
+
+_MEASURES = {
+    "mean": "The mean annual probability",
+    "once": "The probability, at least once,",
+    "greatest": "The greatest annual probability",
+}
+
+
+def legends(works: list[Work], ensemble: Ensemble) -> dict[str, pd.DataFrame]:
+    cases = [work.case for work in works]
+    years = _years(cases)
+    projected = [case for case in cases if case.projections]
+    if not projected:
+        return {"years": years}
+    # An unchanged scenario speaks for the study, where there is one; for an ensemble, a member.
+    projected.sort(key=lambda case: bool(case.scenario.changes))
+    if ensemble.grid:
+        projected.sort(key=lambda case: case.scenario.ensemble_weight == 0)
+    events, strategies = {}, {}
+    for case in projected:
+        settings = case.scenario.settings
+        for name in [name for name in settings.events if name not in events]:
+            event = settings.events[name]
+            events[name] = {
+                "event": name,
+                "title": event.title or event.describe(),
+                "description": event.describe(),
+                "desirable": event.desirable,
+            }
+        for name in [name for name in case.projections if name not in strategies]:
+            projection, strategy = case.projections[name], settings.strategies[name]
+            today = projection.current_level
+            strategies[name] = {
+                "strategy": name,
+                "title": strategy.title or name,
+                "rule": strategy.rule,
+                "level_unit": projection.level_unit,
+                "current_level": np.nan if today is None else today,
+            }
+    tables = {
+        "years": years,
+        "events": pd.DataFrame(events.values()),
+        "strategies": pd.DataFrame(strategies.values()),
+    }
+    labels = dict(zip(years["year"], years["label"], strict=True))
+    constraints = {}
+    for case in [c for c in projected if not c.scenario.design][::-1] or projected[:1]:
+        span = next(iter(case.projections.values()))
+        for name, constraint in case.scenario.settings.constraints.items():
+            constraints[name] = _describe(constraint, case, span, labels)
+    if grid := ensemble.grid:
+        # The advice rests on the ensemble, which ends with the shortest of its scenarios.
+        for name, constraint in ensemble.constraints.items():
+            if is_answered(grid, constraint):
+                constraints[name] = _describe(constraint, projected[0], grid, labels)
+    if constraints:
+        tables["constraints"] = pd.DataFrame(
+            {"constraint": list(constraints), "description": list(constraints.values())}
+        )
+    return tables
+
+
+def _years(cases: list[Case]) -> pd.DataFrame:
+    """Years after the data are labelled as the last year of data is: 1998, 1998/99 or 1998-99."""
+    written: dict[int, str] = {}
+    for fishery in {case.fishery.year_labels: case.fishery for case in reversed(cases)}.values():
+        written |= zip(fishery.years.tolist(), fishery.year_labels, strict=True)
+    last = max(written)
+    end = max([last + 1, *(p.years[-1] for case in cases for p in case.projections.values())])
+    suffix = written[last].removeprefix(str(last))
+    separator, digits = suffix[:1], len(suffix) - 1
+
+    def label(year: int) -> str:
+        return written.get(year) or f"{year}{separator}{str(year + 1)[-digits:] if suffix else ''}"
+
+    return pd.DataFrame(
+        {"year": year, "label": label(year), "period": "data" if year <= last else "projection"}
+        for year in range(min(written), end + 1)
+    )
+
+
+def _describe(
+    constraint: Constraint, case: Case, projected: Projection | Grid, labels: dict[int, str]
+) -> str:
+    years, span = projected.years, projected.risk_years
+    if constraint.measure:
+        measure, when = (
+            _MEASURES[constraint.measure],
+            f"from {labels[span[0]]} to {labels[span[-1]]}",
+        )
+    else:
+        year = years[-1] if constraint.year is None else resolve_year(constraint.year, years[0] - 1)
+        measure, when = "The probability", f"in {labels[year]}"
+    title = case.scenario.settings.events[constraint.event].title or constraint.event
+    sign, limit = constraint.limit
+    return f"{measure} of '{title}' {when} is at {'least' if sign > 0 else 'most'} {100 * limit:g}%"

@@ -1,0 +1,80 @@
+"""A study of any kind, from its file or from a store, and its plan."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from leadline.core.errors import InputError, suggestion
+from leadline.core.toml_files import read_text
+from leadline.results.finished import Results
+from leadline.scenarios.overrides import Tree
+from leadline.scenarios.scenario import FORMAT, Settings
+from leadline.scenarios.study import Study, resolve_study
+from leadline.scenarios.study_file import find_study
+from leadline.studies import DEFAULT_KIND, KINDS
+from leadline.studies.kind import kind_named
+from leadline.studies.plan import Plan
+from leadline.tables import Tables
+
+
+def load_study(
+    source: str | Path,
+    *,
+    scenarios: Sequence[str] = (),
+    replicates: int | None = None,
+    trials: int | None = None,
+    seed: int | None = None,
+    overrides: Mapping[str, object] | None = None,
+) -> Study[Any]:
+    """Read a study file, a folder holding study.toml, or a bundled example.
+
+    `scenarios` keeps only the scenarios or designs of those names. `overrides` sets dotted keys,
+    such as `{"projection.until": 2020}`, in every scenario, as do `replicates`, `trials` and
+    `seed`.
+    """
+    path = find_study(source)
+    given = {"replicates": replicates, "trials": trials, "seed": seed}
+    return resolve_study(
+        str(path),
+        read_text(path),
+        Tables(path.parent),
+        _settings_of,
+        options={option: value for option, value in given.items() if value is not None},
+        overrides=dict(overrides or {}),
+        selection=tuple(scenarios),
+    )
+
+
+def restore_study(results: Results) -> Study[Any]:
+    """The study as it was run, whatever has become of its files.
+
+    With the Leadline that ran it, its plan gives the same unit keys as the run's did.
+    """
+    provenance = results.provenance
+    file = provenance["study_file"]
+    return resolve_study(
+        file,
+        provenance["study_text"],
+        Tables(Path(file).parent, results.store.read_file),
+        _settings_of,
+        options=provenance["options"],
+        overrides=provenance["overrides"],
+        selection=tuple(provenance["selection"]),
+    )
+
+
+def make_plan(study: Study[Any]) -> Plan:
+    """Read and check all of a study's input."""
+    return kind_named(study.kind).plan(study)
+
+
+def _settings_of(tree: Tree, file: str) -> type[Settings]:
+    version, kind = tree.get("format"), tree.setdefault("kind", DEFAULT_KIND)
+    if version is None:
+        raise InputError(file, "format", f"this key is needed: begin with format = {FORMAT}")
+    if isinstance(version, int) and version > FORMAT:
+        cause = f"this Leadline reads format {FORMAT}, not {version}. Upgrade Leadline."
+        raise InputError(file, "format", cause)
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(file, "kind", f"'{kind}' is not known. {suggestion(str(kind), KINDS)}")
+    return kind_named(kind).settings

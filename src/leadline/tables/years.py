@@ -1,0 +1,43 @@
+"""Years and fishing seasons as people write them."""
+
+import re
+
+from leadline.tables.grid import Cell, as_text, quoted
+from leadline.tables.numerals import is_missing
+
+_GROUPED = re.compile(r"([12])[,. '’](\d{3})(?:[.,]0+)?", re.ASCII)
+_YEAR = re.compile(r"(\d{1,4})(?:[.,]0*)?", re.ASCII)
+_SEASON = re.compile(r"(\d{4}) ?[-/_‐‑–—−] ?(\d{4}|\d{1,2})", re.ASCII)
+_DATE = re.compile(r"[^\W\d]{3,4}[-. ]+\d+|\d+[-. ]+[^\W\d]{3,4}|\d+([-/.])\d+\1\d+.*")
+
+
+def is_year(cell: Cell) -> bool:
+    return re.fullmatch(r"[12]\d{3}([.,]0+)?", as_text(cell)) is not None
+
+
+def is_season(cell: Cell) -> bool:
+    return isinstance(cell, str) and _SEASON.fullmatch(cell) is not None
+
+
+def read_year(cell: Cell) -> tuple[int, str]:
+    """A year and its label: a season is its first year. Raises ValueError with the cause."""
+    text = as_text(cell)
+    if written := _GROUPED.fullmatch(text) if isinstance(cell, str) else None:
+        text = written[1] + written[2]
+    if written := _YEAR.fullmatch(text):
+        return int(written[1]), str(int(written[1]))
+    if written := _SEASON.fullmatch(text):
+        year = int(written[1])
+        if not str(year + 1).endswith(written[2]):
+            raise ValueError(
+                f"{quoted(cell)} is not a season: its second year must follow its first."
+            )
+        return year, f"{year}/{(year + 1) % 100:02}"
+    if is_missing(cell):
+        raise ValueError("the year is missing. If this row is a total, write Total here.")
+    if _DATE.fullmatch(text):
+        raise ValueError(
+            f"{quoted(cell)} looks like a date. Spreadsheets turn seasons such as 2001-02 into "
+            "dates: format the column as text, and type the year or season again."
+        )
+    raise ValueError(f"{quoted(cell)} is not a year. Write it as 1975, 1975/76 or 1975-76.")

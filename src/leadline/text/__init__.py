@@ -1,1 +1,0 @@
-"""Text coming in, however it was saved, and text going out to readers."""

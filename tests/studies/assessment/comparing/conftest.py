@@ -1,0 +1,3 @@
+from tests.comparison.conftest import base
+
+__all__ = ["base"]

@@ -1,0 +1,3 @@
+from tests.archive.conftest import _first, agency, scheduler
+
+__all__ = ["_first", "agency", "scheduler"]
