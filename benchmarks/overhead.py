@@ -17,7 +17,7 @@ import psutil
 from leadline.storage.folder import Folder
 from leadline.storage.store import Store
 from leadline.sweep.options import ClusterOptions
-from leadline.sweep.progress import Silent
+from leadline.sweep.progress import Progress
 from leadline.sweep.sweep import Sweep
 from leadline.sweep.unit import TARGET_SECONDS, Unit
 
@@ -64,7 +64,7 @@ def _store_costs(store: Store, count: int = 200) -> dict[str, Cost]:
 
 def _sweep_costs(store: Store) -> dict[str, Cost]:
     """Of units that do nothing. Their stated length decides whether they travel alone."""
-    with Sweep(ClusterOptions(workers=2), store, Silent()) as sweep:
+    with Sweep(ClusterOptions(workers=2), store, Progress()) as sweep:
 
         def run(count: int, seconds: float) -> None:
             series = f"empty/{secrets.token_hex(4)}"

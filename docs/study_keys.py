@@ -7,10 +7,9 @@ from typing import Any
 
 from leadline.core.sections import SELECTORS
 from leadline.scenarios.scenario import Settings
-from leadline.scenarios.schema.designs import Range
-from leadline.scenarios.schema.variations import Variations
+from leadline.scenarios.schema.designs import Range, Variations
 from leadline.studies import DEFAULT_KIND, KINDS
-from leadline.studies.json_schema import json_schema
+from leadline.studies.loading import json_schema
 
 Node = dict[str, Any]
 

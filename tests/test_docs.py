@@ -10,6 +10,7 @@ from leadline.cli import parser
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+CODE = ("src", "tests", "benchmarks", "deploy", "docs")
 
 
 def prose(page):
@@ -50,3 +51,10 @@ def test_the_python_example_runs(tmp_path):
     (tmp_path / "example.py").write_text(code, encoding="utf-8")
     printed = subprocess.check_output([sys.executable, "example.py"], cwd=tmp_path, text=True)
     assert "ensemble" in printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: f"{page.parent.name}/{page.name}")
+def test_the_code_that_a_page_names_is_there(page):
+    files = [f"/{path.as_posix()}" for top in CODE for path in (ROOT / top).rglob("*.py")]
+    named = re.findall(r"\b[a-z_]+(?:/\w+)+\.py", prose(page))
+    assert [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []

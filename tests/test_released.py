@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from leadline.comparison import compare
+from leadline.studies import KINDS
+from leadline.studies.kind import kind_named
 from tests.support import released
 
 RELEASES = sorted((Path(__file__).parent / "data" / "released").glob("*.txt"))
@@ -33,3 +36,24 @@ def test_nothing_that_was_released_is_gone_and_nothing_more_is_needed(release, t
         if faults := now - facts if heading.endswith(released.NEEDS) else facts - now:
             broken[heading] = sorted(faults)
     assert broken == {}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_table_is_as_its_kind_declares_it(kind, runs):
+    declared = kind_named(kind)
+    specs = {**declared.tables, **(declared.diagnosing.tables if declared.diagnosing else {})}
+    tables = {n: t for n, t in runs[kind].tables.items() if n not in ("scenarios", "sensitivity")}
+    assert tables.keys() == specs.keys()
+    for name, table in tables.items():
+        spec = specs[name]
+        errors = {column.error for column in spec.columns.values()} - {""}
+        assert {*spec.labels, *spec.columns, *errors} <= set(table), name
+        assert not table.duplicated(spec.labels).any(), name
+        assert {column for column in table if column.endswith("mc_se")} <= errors, name
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_run_does_not_differ_from_itself(kind, runs):
+    tables = compare({"old": runs[kind], "new": runs[kind]}).tables
+    verdicts = {verdict for table in tables.values() for verdict in table.get("verdict", ())}
+    assert verdicts <= {"same"}

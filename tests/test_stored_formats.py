@@ -51,3 +51,16 @@ def test_an_archive_knows_its_study_and_takes_a_new_entry(stored):
     entry = stored / "archive" / "entries" / latest.read_text(encoding="utf-8").strip()
     assert entry.name.startswith("0002")
     assert (entry / "changes.html").exists()
+
+
+def test_an_archives_last_entry_predicts_the_next_years_index(stored):
+    data = stored / "whiskery" / "catch_effort.csv"
+    text = data.read_text(encoding="utf-8")
+    again = text.splitlines(keepends=True)[-1].replace("1997/98", "1998/99")
+    data.write_text(text + again, encoding="utf-8")
+    archive = stored / "archive"
+    commands.leadline("reassess", data.parent, "--archive", archive, "--no-prefect", "--workers=1")
+    (path,) = archive.glob("entries/0002*/changes/index_predictions.csv")
+    as_released = [0.0004583366941435906, 0.0002903717644367384, 0.0006896840381390711]
+    predicted = pd.read_csv(path).loc[0, ["median", "lower", "upper"]]
+    assert predicted.tolist() == pytest.approx(as_released, rel=1e-4)

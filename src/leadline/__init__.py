@@ -8,16 +8,10 @@ from typing import TYPE_CHECKING
 from leadline.core.errors import InfrastructureError, InputError, LeadlineError
 
 if TYPE_CHECKING:
-    from leadline.api import (
-        Results,
-        ScenariosFailed,
-        Study,
-        diagnose,
-        figures,
-        load_study,
-        open_results,
-        run,
-    )
+    from leadline.api import diagnose, figures, open_results, run
+    from leadline.results.finished import Results, ScenariosFailed
+    from leadline.scenarios.study import Study
+    from leadline.studies.loading import load_study
 
 __all__ = [
     "InfrastructureError",

@@ -7,29 +7,18 @@ from typing import Any
 
 from leadline.flows.connection import Connection
 from leadline.flows.run import perform_as_flow
-from leadline.pipeline import reporting
+from leadline.pipeline import outputs
 from leadline.pipeline.diagnose import diagnose_run
 from leadline.pipeline.run import open_run
 from leadline.pipeline.terminal import console_progress
 from leadline.report.figure import Figure
-from leadline.results.finished import Results, ScenariosFailed
-from leadline.results.manifest import finished_results
+from leadline.results.finished import Results, finished_results
+from leadline.results.finished import ScenariosFailed as ScenariosFailed
 from leadline.scenarios.study import Study
 from leadline.scenarios.study_file import default_output
 from leadline.storage.folder import Folder
 from leadline.studies.loading import load_study, make_plan
 from leadline.sweep.options import ClusterOptions
-
-__all__ = [
-    "Results",
-    "ScenariosFailed",
-    "Study",
-    "diagnose",
-    "figures",
-    "load_study",
-    "open_results",
-    "run",
-]
 
 
 def run(
@@ -72,7 +61,7 @@ def open_results(out: str | Path) -> Results:
 
 def figures(results: Results) -> Mapping[str, Figure]:
     """The report's figures by name. Each shows in a notebook, and has `save(path)`."""
-    return reporting.figures(results)
+    return outputs.figures(results)
 
 
 def run_on(

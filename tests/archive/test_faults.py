@@ -4,7 +4,6 @@ import shutil
 
 import pytest
 
-from leadline.archive import retries
 from leadline.archive.folder import Archive
 from leadline.core.errors import InfrastructureError, InputError, LeadlineError
 from leadline.storage.folder import Folder, LockedError
@@ -161,7 +160,7 @@ def test_a_passing_fault_of_the_storage_is_retried(agency, monkeypatch):
 
 
 def test_a_fault_that_lasts_is_given_up_on(agency, monkeypatch):
-    monkeypatch.setattr(retries, "FIRST_DELAY_SECONDS", 0)
+    monkeypatch.setattr("leadline.archive.options.FIRST_DELAY_SECONDS", 0)
     (agency.archive / "index.html").unlink()
     (agency.archive / "advice_history.csv").unlink()
     (agency.archive / "advice_history.csv" / "in the way").mkdir(parents=True)

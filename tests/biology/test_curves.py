@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from leadline.biology import lengths, mortality, ogives, selectivity
+from leadline.biology import growth, mortality, ogives, selectivity
 from leadline.scenarios.schema.curves import Dome, Fish
 from leadline.scenarios.schema.growth import VonBertalanffy
 
@@ -69,13 +69,13 @@ def test_balancing_one_age_has_a_closed_form():
 def test_spreads_have_their_distributions_moments(distribution, mean_cube):
     length, sd = np.array([50.0, 100.0]), np.array([0.15, 0.05])
     for spread in (
-        lengths.spread(length, sd, distribution),
-        lengths.binned(length, sd, distribution, np.linspace(0, 200, 801)),
+        growth.spread(length, sd, distribution),
+        growth.binned(length, sd, distribution, np.linspace(0, 200, 801)),
     ):
         expected = length**3 * mean_cube(sd)
         np.testing.assert_allclose(spread.mean(spread.length**3), expected, rtol=2e-5)
 
 
 def test_the_tails_go_in_the_end_bins():
-    spread = lengths.binned(np.array([20.0]), np.array([0.5]), "normal", np.array([10.0, 20, 30]))
+    spread = growth.binned(np.array([20.0]), np.array([0.5]), "normal", np.array([10.0, 20, 30]))
     np.testing.assert_allclose(spread.share, [[0.5, 0.5]])

@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+from leadline.pipeline.outputs import figures
+from tests.support import comparing
 from tests.support.commands import csv_files, leadline, read_table
 from tests.support.whiskery import DATA, TWO_SCENARIOS, whiskery
 
@@ -90,3 +92,11 @@ def test_bad_input_exits_2_before_any_work(tmp_path, study, words):
 
 def test_schema_prints_json():
     assert "stock" in json.loads(leadline("schema").stdout)["properties"]
+
+
+def test_every_figure_is_written_in_each_format(tmp_path):
+    results = comparing.finished("queensland", tmp_path / "out", scenarios=["corrected"])
+    leadline("report", tmp_path / "out", "--figures")
+    written = {path.name for path in (tmp_path / "out" / "figures").iterdir()}
+    assert written == {f"{name}.{end}" for name in figures(results) for end in ("svg", "png")}
+    assert written

@@ -1,7 +1,7 @@
 import io
 import sys
 
-from leadline.cli.console import tolerate_any_encoding
+from leadline.cli.printing import tolerate_any_encoding
 
 
 def test_signs_keep_their_meaning_in_a_windows_pipe(monkeypatch):

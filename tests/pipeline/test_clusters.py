@@ -69,7 +69,7 @@ def refusal(processes, study, out):
 def test_a_worker_with_other_code_is_refused(processes, refusal):
     other = processes.folder / "other"
     shutil.copytree(ROOT / "src/leadline", other / "leadline")
-    with (other / "leadline/streams.py").open("a", encoding="utf-8") as file:
+    with (other / "leadline/core/streams.py").open("a", encoding="utf-8") as file:
         file.write("EDITED = True\n")
     scheduler = processes.scheduler()
     processes.worker(scheduler, source=other)

@@ -6,11 +6,10 @@ import pytest
 from leadline.population.equilibrium import (
     equilibrium,
     msy_and_crash_rates,
-    msy_equilibrium,
     spawning_potential_ratio,
 )
 from leadline.population.stock import Gears, Stock
-from tests.support.equilibrium import PRODUCTIVITY, random_stock, run_years
+from tests.support.equilibrium import PRODUCTIVITY, msy_equilibrium, random_stock, run_years
 
 SURVIVAL = np.exp(-0.2)
 ADULT = np.array([0.0, 1.0])

@@ -4,7 +4,7 @@ import tempfile
 import pytest
 import vl_convert
 
-from leadline.report import bundle
+from leadline.report import page
 
 SCRIPT = "/* Vega */ window.vegaEmbed=1"
 
@@ -14,13 +14,13 @@ def made(monkeypatch, tmp_path):
     """One entry for each time the bundle is made."""
     made = []
     monkeypatch.setattr(vl_convert, "javascript_bundle", lambda: made.append(1) or SCRIPT)
-    monkeypatch.setattr(bundle, "user_cache_path", lambda *_, **__: tmp_path / "home" / "cache")
+    monkeypatch.setattr(page, "user_cache_path", lambda *_, **__: tmp_path / "home" / "cache")
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     return made
 
 
 def in_new_process():
-    return bundle.vega_bundle.__wrapped__()
+    return page.vega_bundle.__wrapped__()
 
 
 @pytest.mark.parametrize("home_is_writable", [True, False])

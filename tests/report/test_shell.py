@@ -8,10 +8,9 @@ import pandas as pd
 import pytest
 
 from leadline.core.errors import InputError
-from leadline.report.bundle import vega_bundle
 from leadline.report.charts import amount, colour, layer, layers, panels, picked, tooltip, year_axis
 from leadline.report.figure import Figure, Picker
-from leadline.report.page import render_page
+from leadline.report.page import render_page, vega_bundle
 from leadline.report.parts import (
     MAX_ROWS,
     Callout,

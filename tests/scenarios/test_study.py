@@ -6,8 +6,7 @@ import pytest
 from leadline.core.errors import InputError
 from leadline.core.toml_files import parse
 from leadline.scenarios.study_file import EXAMPLES, example_names
-from leadline.studies.json_schema import json_schema
-from leadline.studies.loading import load_study
+from leadline.studies.loading import json_schema, load_study
 from tests.support.whiskery import SMALL, whiskery
 
 

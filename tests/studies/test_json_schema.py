@@ -5,7 +5,7 @@ from jsonschema import Draft202012Validator
 
 from docs.study_keys import PAGE, page
 from leadline.studies import KINDS
-from leadline.studies.json_schema import json_schema
+from leadline.studies.loading import json_schema
 
 
 def test_the_page_follows_the_schema():

@@ -2,7 +2,7 @@ import shutil
 
 import leadline
 from leadline.pipeline.provenance import fingerprint
-from leadline.results.manifest import Manifest
+from leadline.results.finished import Manifest
 from leadline.studies.loading import make_plan, restore_study
 from tests.support.whiskery import TWO_SCENARIOS, whiskery
 

@@ -1,7 +1,7 @@
 """Life-table and productivity studies, run through to their reports."""
 
 import leadline
-from leadline.pipeline.reporting import figures
+from leadline.pipeline.outputs import figures
 from tests.support.browser import choose, opened
 from tests.support.demography import POPULATIONS, life_study, productivity_study, uniform
 

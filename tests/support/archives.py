@@ -5,7 +5,7 @@ from pathlib import Path
 
 from leadline.archive.options import Options
 from leadline.archive.reassessment import Reassessment
-from leadline.sweep.progress import Silent
+from leadline.sweep.progress import Progress
 from tests.support.whiskery import DATA, SMALL, whiskery
 
 ALERTS = """
@@ -47,7 +47,7 @@ class Agency:
 
     def begin(self, **options):
         options = Options(**self.options | options)
-        return Reassessment(str(self.study), str(self.archive), options, Silent())
+        return Reassessment(str(self.study), str(self.archive), options, Progress())
 
     def reassess(self, until=None, **options):
         """In this process. It stops short of the step `until`, as if it had been interrupted."""

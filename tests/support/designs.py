@@ -3,7 +3,7 @@
 import tomllib
 
 from leadline.core.errors import InputError
-from leadline.scenarios.schema.variations import Variations
+from leadline.scenarios.schema.designs import Variations
 from leadline.scenarios.validation import validate
 
 

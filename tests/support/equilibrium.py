@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from leadline.population.equilibrium import equilibrium, msy_and_crash_rates
 from leadline.population.stock import Gears, Stock
 
 PRODUCTIVITY = {
@@ -71,3 +72,8 @@ def _recruits(form, h, s, room):
         return s * np.maximum(0, 1 + (h - 1) * room)
     curve = 4 * h * s / (1 - h + (5 * h - 1) * s)
     return curve if form == "beverton_holt" else np.minimum(curve, 5 * h * s)
+
+
+def msy_equilibrium(stock, shares, productivity):
+    msy_rate, _ = msy_and_crash_rates(stock, shares, productivity)
+    return equilibrium(stock, shares, productivity, msy_rate)

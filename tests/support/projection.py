@@ -4,7 +4,7 @@ import json
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,11 +12,12 @@ import numpy as np
 
 from leadline.population.operating_models import OperatingModels
 from leadline.population.reference_points import reference_points
+from leadline.population.stock import Gears
 from leadline.studies.assessment.case import Case
+from leadline.studies.assessment.plan import read_source
+from leadline.studies.assessment.projection.design import Outcomes
 from leadline.studies.assessment.projection.noise import Draws
-from leadline.studies.assessment.projection.outcomes import Outcomes
 from leadline.studies.assessment.projection.work import KEPT, project_piece
-from leadline.studies.assessment.sources import read_source
 from leadline.studies.loading import load_study
 from tests.support.running import write_study
 
@@ -231,6 +232,54 @@ def invent_replicates(case, count=3, fished=True, stock=None):
         index_error=np.nan_to_num(error, nan=1),
         catchability=catchability,
         index_sigma=np.tile(random.uniform(0.1, 0.3, (count, 1, 1)), years),
+    )
+
+
+def stocks_that_differ(count):
+    """Functions that each give a stock another biology, and other gears."""
+
+    def change(stock, seed):
+        random, gears = np.random.default_rng(seed), stock.gears
+        by_class = ("natural_mortality", "weight_kg", "mature_weight_kg", "spawning_output")
+        biology = {
+            name: getattr(stock, name) * random.uniform(0.8, 1.2, len(stock.weight_kg))
+            for name in by_class
+        }
+        kept = random.uniform(0.6, 1, gears.selectivity.shape)
+        gears = Gears(gears.selectivity * kept, gears.catch_weight_kg * kept, gears.names)
+        return replace(stock, gears=gears, **biology)
+
+    return [partial(change, seed=seed) for seed in range(count)]
+
+
+def together(shared, samples):
+    """Replicate n of the nth sample, each with the biology and gears of its sample."""
+    parts = []
+    for number, sample in enumerate(samples):
+        values = vars(sample.shared) | vars(sample.shared.gears)
+        differ = ("natural_mortality", "weight_kg", "mature_weight_kg", "spawning_output")
+        own = {name: values[name][None] for name in (*differ, "selectivity", "catch_weight_kg")}
+        rows = {n: v[[number]] for n, v in vars(sample).items() if isinstance(v, np.ndarray)}
+        parts.append(replace(sample, own=own, **rows).arrays())
+    return OperatingModels.gather(shared, parts, range(len(samples)))
+
+
+def in_three_groups(stock):
+    """A third group, like the first but shorter-lived and lighter."""
+
+    def longer(values, scale=1):
+        return np.concatenate([values, values[..., :9] * scale], axis=-1)
+
+    gears = stock.gears
+    return replace(
+        stock,
+        classes_by_group=np.append(stock.classes_by_group, 9),
+        natural_mortality=longer(stock.natural_mortality, 1.3),
+        weight_kg=longer(stock.weight_kg, 0.8),
+        mature_weight_kg=longer(stock.mature_weight_kg, 0.8),
+        spawning_output=longer(stock.spawning_output, 0.7),
+        compensating=longer(stock.compensating) > 0,
+        gears=Gears(longer(gears.selectivity), longer(gears.catch_weight_kg, 0.8), gears.names),
     )
 
 

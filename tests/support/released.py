@@ -17,7 +17,7 @@ from leadline.cli import parser
 from leadline.comparison import compare
 from leadline.scenarios.study_file import EXAMPLES
 from leadline.studies import KINDS
-from leadline.studies.json_schema import json_schema
+from leadline.studies.loading import json_schema
 from tests.support.archives import Agency, data_until
 from tests.support.comparing import finished
 from tests.support.running import write_study

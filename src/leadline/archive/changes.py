@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from leadline.archive.entry import Entry, number_of
+from leadline.archive.folder import Entry, number_of
 from leadline.archive.inputs import Inputs
 from leadline.comparison import Comparison, compare
 from leadline.core.formatting import counted, listing
@@ -25,7 +25,7 @@ def find_changes(
     name: str, inputs: Inputs, results: Results, last: Entry | None, previous: Previous | None
 ) -> Changes:
     """`previous` is what the `last` entry holds, if there is one."""
-    comparison, cause, sentences = None, "first assessment", []
+    comparison, cause, sentences = None, f"first {inputs.study.kind}", []
     if last and previous:
         runs = {last.name: previous.results, name: results}
         comparison = compare({f"Entry {number_of(its)}": run for its, run in runs.items()})

@@ -11,12 +11,12 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
-from leadline.archive.entry import Entry, number_of
 from leadline.core.errors import InputError
 from leadline.storage.folder import Folder
 from leadline.storage.layout import SEAL, STORE
+from leadline.studies.monitor import Alert, Reading
 
 FORMAT = 1
 FORMAT_KEY = "leadline_archive_format"
@@ -29,6 +29,32 @@ HISTORY = "advice_history.csv"
 CHANGES = "changes.html"
 
 _ENTRY_NAME = re.compile(r"\d{4,}-\d{4}-\d\d-\d\d-[0-9a-f]{6}", re.ASCII)
+
+
+class Entry(BaseModel, frozen=True):
+    name: str
+    previous: str | None
+    created: datetime
+    study: str
+    title: str
+    fingerprint: str
+    data_until: str
+    """The last year of data, as the user wrote it."""
+    cause: str
+    """What had changed, in a few words."""
+    advice: list[str]
+    changes: list[str]
+    """Sentences on how the advice differs from the previous entry's."""
+    readings: list[Reading]
+    alerts: list[Alert]
+
+    @property
+    def number(self) -> int:
+        return number_of(self.name)
+
+
+def number_of(name: str) -> int:
+    return int(name.partition("-")[0])
 
 
 class Archive:

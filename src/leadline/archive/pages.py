@@ -8,11 +8,10 @@ from importlib.metadata import version
 import pandas as pd
 
 from leadline.archive.changes import Changes
-from leadline.archive.entry import Entry
-from leadline.archive.folder import CHANGES, ENTRIES, HISTORY, INDEX, Archive
+from leadline.archive.folder import CHANGES, ENTRIES, HISTORY, INDEX, Archive, Entry
 from leadline.comparison import page as comparison_page
 from leadline.core.formatting import MISSING, counted
-from leadline.pipeline.reporting import REPORT
+from leadline.pipeline.outputs import REPORT
 from leadline.report.common import name_scenarios
 from leadline.report.csv_files import to_csv, write_tables
 from leadline.report.page import render_page
@@ -121,6 +120,5 @@ def _link(text: str, entry: Entry, page: str) -> Link:
 
 
 def _page(entry: Entry, subtitle: str, sections: list[Section]) -> bytes:
-    return render_page(
-        entry.title, f"{subtitle} · Leadline {version('leadline')}", sections
-    ).encode()
+    subtitle += f" · Leadline {version('leadline')}"
+    return render_page(entry.title, subtitle, sections).encode()

@@ -2,26 +2,21 @@
 
 from collections import deque
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from functools import partial
 from pathlib import PureWindowsPath
 from time import sleep
-from typing import Self
 
-from leadline.archive import retries
 from leadline.archive.changes import Changes, find_changes
-from leadline.archive.entry import Entry
-from leadline.archive.folder import INDEX, LATEST, Archive
-from leadline.archive.inputs import Inputs
-from leadline.archive.losses import refuse_losses
-from leadline.archive.options import Options
+from leadline.archive.folder import INDEX, LATEST, Archive, Entry
+from leadline.archive.inputs import Inputs, refuse_losses
+from leadline.archive.options import Options, delays, may_pass
 from leadline.archive.pages import write_change_report, write_index
 from leadline.core.errors import InputError, LeadlineError
 from leadline.core.identity import source_digest
 from leadline.pipeline.provenance import command_for
 from leadline.pipeline.run import Run, open_run
-from leadline.results.finished import Finding, Results
-from leadline.results.manifest import finished_results
+from leadline.results.finished import Finding, Results, finished_results
 from leadline.storage.folder import Folder
 from leadline.storage.packs import DamagedError
 from leadline.storage.store import Store
@@ -30,7 +25,7 @@ from leadline.sweep.options import ClusterOptions
 from leadline.sweep.progress import Progress
 
 
-class Reassessment:
+class Reassessment(AbstractContextManager["Reassessment"]):
     """Steps that a flow or a plain loop performs in order. One that fails can be tried again.
 
     A context manager, which holds the archive's lock from the first step on.
@@ -51,9 +46,6 @@ class Reassessment:
         self._failures = 0
         self._newest: Entry | None = None
         self._previous: Previous | None = None
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         with self._archive_lock:
@@ -78,10 +70,10 @@ class Reassessment:
 
     def delay_after(self, error: BaseException) -> float | None:
         """The seconds to wait before the step is tried again; None if it should not be."""
-        if self._failures >= self.options.retries or not retries.may_pass(error):
+        if self._failures >= self.options.retries or not may_pass(error):
             return None
         self._failures += 1
-        delay = retries.delays(self._failures)[-1]
+        delay = delays(self._failures)[-1]
         self.progress.say(f"{self.step}: {error} Trying again in {delay:g} s.")
         return delay
 
@@ -126,7 +118,7 @@ class Reassessment:
             return True
         self.outcome = f"No change since entry {newest.name}."
         if not inputs.is_saved_as(earlier):
-            self.outcome += " The files differ, but in nothing that the study uses."
+            self.outcome += f" The files differ, but in nothing that the {inputs.study.kind} uses."
         if previous.provenance["source"] != source_digest():
             self.outcome += " Another version of Leadline made it: --force shows what that changes."
         return False
@@ -136,7 +128,7 @@ class Reassessment:
         try:
             return finished_results(folder)
         except LeadlineError as error:
-            if retries.may_pass(error) or "newer Leadline" in str(error):
+            if may_pass(error) or "newer Leadline" in str(error):
                 raise
             raise self._damaged(entry, str(folder)) from None
 

@@ -22,7 +22,7 @@ from leadline.cli import (
     schema,
     status,
 )
-from leadline.cli.console import tolerate_any_encoding
+from leadline.cli.printing import tolerate_any_encoding
 from leadline.core.errors import InputError, LeadlineError
 
 _COMMANDS = (run, check, init, status, report, diagnose, compare, reassess, schedule, schema)

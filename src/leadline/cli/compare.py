@@ -21,7 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def execute(options: Namespace) -> None:
     from leadline.comparison import compare
     from leadline.comparison.files import PAGE, check_folder, write_comparison
-    from leadline.results.manifest import finished_results
+    from leadline.results.finished import finished_results
     from leadline.storage.folder import Folder
 
     runs = [finished_results(Folder(out)) for out in (options.reference, *options.others)]

@@ -1,5 +1,7 @@
-"""Findings and small tables as plain text."""
+"""Findings and small tables as plain text, which survives a narrow encoding."""
 
+import codecs
+import io
 import shutil
 import sys
 import textwrap
@@ -12,6 +14,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from leadline.results.finished import Finding
+_PLAINER = {
+    **dict.fromkeys("−–—", "-"),
+    "±": "+/-",
+    "≥": ">=",
+    "≤": "<=",
+    "×": "x",
+    "→": "->",
+    "∞": "inf",
+    "…": "...",
+}
 
 
 def print_table(table: "pd.DataFrame") -> None:
@@ -35,3 +47,18 @@ def print_findings(findings: Iterable["Finding"], most: int = 40) -> None:
         print(textwrap.fill(one_line(label + text), width, subsequent_indent="  "))
     if len(scenarios) > most:
         print(f"... and {len(scenarios) - most:,} more.")
+
+
+def tolerate_any_encoding() -> None:
+    """A sign is respelt, since "?4" for −4 would mislead. Any other lost letter is a ?."""
+    codecs.register_error("leadline", _respell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="leadline")
+
+
+def _respell(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    lost = error.object[error.start : error.end]
+    return "".join(_PLAINER.get(character, "?") for character in lost), error.end

@@ -16,5 +16,5 @@ def execute(options: Namespace) -> None:
     from leadline.storage.folder import Folder
 
     out = Folder(options.out)
-    for name in rebuild_outputs(out, figures=options.figures, workbook=options.xlsx):
+    for name in rebuild_outputs(out, images=options.figures, workbook=options.xlsx):
         print(f"Wrote {out.child(name)}")

@@ -11,6 +11,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def execute(options: Namespace) -> None:
-    from leadline.studies.json_schema import json_schema
+    from leadline.studies.loading import json_schema
 
     print(json.dumps(json_schema(options.kind), indent=2))

@@ -12,12 +12,12 @@ import pandas as pd
 
 from leadline.comparison.keys import Source, keys_and_sources
 from leadline.core.errors import InputError
+from leadline.core.sections import TONNES_PER_UNIT
 from leadline.results.pair import Pair, Run
 from leadline.scenarios.overrides import flatten
 from leadline.studies.loading import make_plan, restore_study
 from leadline.tables import Table, Tables, YearTable, numerals
 from leadline.tables.grid import folded, tidy_text
-from leadline.tables.source import TONNES_PER_UNIT
 
 COLUMNS = ["file", "column", "row", "change", "before", "after", "used"]
 

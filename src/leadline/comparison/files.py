@@ -1,7 +1,6 @@
 """A comparison as files, in a folder where nothing else is touched."""
 
 import json
-from collections.abc import Sequence
 from contextlib import suppress
 from hashlib import sha256
 from importlib.metadata import version
@@ -11,7 +10,6 @@ from leadline.core.errors import InputError
 from leadline.core.formatting import listing
 from leadline.report.csv_files import to_csv
 from leadline.report.page import render_page
-from leadline.report.parts import Section
 from leadline.storage.folder import Folder
 from leadline.storage.layout import STORE
 
@@ -20,16 +18,13 @@ _RECORD = ".leadline-comparison.json"
 """The checksums of the files written here, which the next comparison may replace."""
 
 
-def comparison_files(
-    comparison: Comparison, sections: Sequence[Section] | None = None, title: str | None = None
-) -> dict[str, bytes]:
-    """The page and a CSV file for each table, by name. `sections` replaces the usual ones."""
-    if sections is None:
-        sections = page.sections(comparison.tables, comparison.findings)
+def comparison_files(comparison: Comparison) -> dict[str, bytes]:
+    """The page and a CSV file for each table, by name."""
+    sections = page.sections(comparison.tables, comparison.findings)
     reference, *others = comparison.tables["runs"]["run"]
     subtitle = f"{listing(others)} against {reference} · Leadline {version('leadline')}"
     files = {f"{name}.csv": to_csv(table) for name, table in comparison.tables.items()}
-    return files | {PAGE: render_page(title or comparison.title, subtitle, sections).encode()}
+    return files | {PAGE: render_page(comparison.title, subtitle, sections).encode()}
 
 
 def check_folder(out: Folder) -> None:

@@ -78,12 +78,14 @@ def _sentences(changes: pd.DataFrame) -> Iterator[str]:
 def _cells(
     name: str, spec: TableSpec, both: pd.DataFrame, keys: list[str]
 ) -> Iterator[pd.DataFrame]:
-    for column in (c for c in both.columns if c in spec.columns and f"{c}:before" in both):
+    errors = {column.error for column in spec.columns.values()}
+    numbers = (c for c in both.columns if f"{c}:before" in both and both[c].dtype.kind in "iuf")
+    for column in (c for c in numbers if c not in errors):
         before, after = (
             both[side].to_numpy(float, na_value=np.nan) for side in (f"{column}:before", column)
         )
-        error = np.full(len(both), np.nan if spec.columns[column].drawn else 0.0)
-        if stated := spec.columns[column].error:
+        error = np.full(len(both), np.nan if spec[column].drawn else 0.0)
+        if stated := spec[column].error:
             error = np.hypot(both[stated].to_numpy(), both[f"{stated}:before"].to_numpy())
         if (differs := (before != after) & ~(np.isnan(before) & np.isnan(after))).any():
             rows = both[differs]

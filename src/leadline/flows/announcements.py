@@ -13,10 +13,9 @@ from prefect.events import Event
 from prefect.events.clients import get_events_client
 from prefect.runtime import flow_run
 
-from leadline.archive.entry import Entry
-from leadline.archive.folder import ANNOUNCED, CHANGES, Archive
+from leadline.archive.folder import ANNOUNCED, CHANGES, Archive, Entry
+from leadline.archive.options import delays
 from leadline.archive.reassessment import Reassessment
-from leadline.archive.retries import delays
 from leadline.core.identity import digest
 
 

@@ -4,20 +4,21 @@ import logging
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from importlib import import_module
 from queue import Empty
-from typing import Any, Self
+from typing import Any
 from urllib.parse import urlsplit
 
-from leadline.core.errors import InfrastructureError
+from leadline.core.errors import InfrastructureError, LeadlineError
 from leadline.flows.server import LocalServer
 from leadline.flows.settings import prepare_environment, users_server
+from leadline.sweep.progress import Progress
 
 _SECONDS_TO_START = 300
 
 
-class Connection:
+class Connection(AbstractContextManager["Connection"]):
     """Connects in the background, since that takes seconds which the caller can put to use."""
 
     def __init__(self) -> None:
@@ -63,9 +64,6 @@ class Connection:
         except Exception as error:
             self._address.set_exception(error)
 
-    def __enter__(self) -> Self:
-        return self
-
     def __exit__(self, *_: object) -> None:
         self._resources.close()
         self._connecting.join()  # Python can abort if it exits in the middle of an import
@@ -95,10 +93,14 @@ def _silence_console() -> None:
                 handler.setLevel(logging.CRITICAL + 1)
 
 
-def drop_what_is_queued() -> None:
-    """For a lost server. At exit Prefect would spend seconds on each event that is left."""
+def go_on_without_server(error: Exception, own: Exception | None, progress: Progress) -> None:
+    """After a flow's `error`, unless that is the work's `own`. Only Prefect's record is lost."""
     from prefect.events.worker import EventsWorker
 
+    if own or isinstance(error, LeadlineError):
+        raise (own or error) from None
+    progress.say(f"Lost Prefect's server ({type(error).__name__}); going on without it.")
+    # At exit Prefect would spend seconds on each event that is left.
     with suppress(AttributeError):  # Prefect has no public way to do this
         for worker in list(EventsWorker._instances.values()):  # type: ignore[misc]
             with suppress(Empty):

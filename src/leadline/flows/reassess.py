@@ -12,13 +12,12 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 from prefect.states import Completed
 
-from leadline.archive.options import Options
+from leadline.archive.options import Options, delays
 from leadline.archive.reassessment import Reassessment
-from leadline.archive.retries import delays
 from leadline.core.errors import LeadlineError
 from leadline.core.formatting import one_line
 from leadline.flows.announcements import announce
-from leadline.flows.connection import drop_what_is_queued
+from leadline.flows.connection import go_on_without_server
 from leadline.pipeline.terminal import Lines
 
 NAME = "leadline-reassess"
@@ -51,12 +50,7 @@ def perform_as_flow(reassessment: Reassessment, *, is_heard: bool) -> None:
     try:
         reassess(reassessment.source, str(reassessment.archive))
     except Exception as error:
-        if reassessment.error or isinstance(error, LeadlineError):
-            raise (reassessment.error or error) from None
-        reassessment.progress.say(
-            f"Lost Prefect's server ({type(error).__name__}); going on without it."
-        )
-        drop_what_is_queued()
+        go_on_without_server(error, reassessment.error, reassessment.progress)
         reassessment.perform_all()
 
 

@@ -1,7 +1,6 @@
 """A run as a Prefect flow, with a task for each of its steps."""
 
-from leadline.core.errors import LeadlineError
-from leadline.flows.connection import Connection, drop_what_is_queued
+from leadline.flows.connection import Connection, go_on_without_server
 from leadline.pipeline.run import Run
 from leadline.results.finished import ScenariosFailed
 
@@ -26,13 +25,7 @@ def perform_as_flow(run: Run, connection: Connection) -> None:
         except ScenariosFailed:
             return  # Prefect has its failed run; the caller reads the rest from the results.
         except Exception as error:
-            if run.error or isinstance(error, LeadlineError):
-                raise (run.error or error) from None
-            # The store is the truth, so Prefect's record is all that its failure costs.
-            run.progress.say(
-                f"Lost Prefect's server ({type(error).__name__}); going on without it."
-            )
-            drop_what_is_queued()
+            go_on_without_server(error, run.error, run.progress)
             run.perform_all()
 
 

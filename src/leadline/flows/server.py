@@ -5,12 +5,12 @@ import secrets
 import subprocess
 import sys
 import tempfile
-from typing import Self
+from contextlib import AbstractContextManager
 
 from leadline.core.errors import InfrastructureError
 
 
-class LocalServer:
+class LocalServer(AbstractContextManager["LocalServer"]):
     """Starts in the background, on loopback, and ends with this process however that ends.
 
     An `embedded` server records one command's flow, and only that command knows its password.
@@ -44,9 +44,6 @@ class LocalServer:
     @property
     def pid(self) -> int:
         return self._process.pid
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         if self._process.stdin:

@@ -1,4 +1,4 @@
-"""The one place for numba's options and its disk cache."""
+"""The one place for numba's options, its disk cache and its start in a worker."""
 
 import gc
 import tempfile
@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core import event
+from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
 from leadline.core.identity import source_digest
@@ -81,3 +83,21 @@ def cache_folder() -> Path:
     except OSError:
         return Path(tempfile.mkdtemp(prefix="leadline-kernels-"))
     return folder
+
+
+def preload() -> None:
+    """Load what numba needs to run any kernel, even one from its cache."""
+    cpu_target.target_context.refresh()
+
+
+def on_compiling(action: Callable[[], None]) -> None:
+    """Call `action` whenever a function is compiled, as opposed to loaded from the cache."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            action()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Listener())

@@ -14,8 +14,7 @@ import pandas as pd
 from leadline.core.errors import InputError, LeadlineError, suggestion
 from leadline.pipeline.outputs import write_outputs
 from leadline.pipeline.provenance import fingerprint
-from leadline.results.finished import Finding, Results
-from leadline.results.manifest import Manifest, finished_results
+from leadline.results.finished import Finding, Manifest, Results, finished_results
 from leadline.results.tidy import stack
 from leadline.scenarios.study import Study
 from leadline.storage.folder import Folder

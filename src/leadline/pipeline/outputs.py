@@ -2,44 +2,79 @@
 
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from dataclasses import replace
 
 from leadline.core.errors import InputError
-from leadline.pipeline import reporting
+from leadline.report.common import provenance
 from leadline.report.csv_files import write_tables
-from leadline.report.figure import FORMATS
-from leadline.results.finished import Results
-from leadline.results.manifest import finished_results
+from leadline.report.figure import FORMATS, Figure
+from leadline.report.page import render_page
+from leadline.report.parts import Section, figures_in
+from leadline.report.text import slug, words
+from leadline.results.finished import Results, finished_results
 from leadline.storage.folder import Folder
 from leadline.storage.layout import check_not_sealed
 from leadline.storage.packs import DamagedError
 from leadline.storage.store import Store
+from leadline.studies.kind import kind_named
+
+REPORT = "report.html"
+WORKBOOK = "tables.xlsx"
+FIGURES = "figures"
+
+
+def sections(results: Results) -> list[Section]:
+    return [*kind_named(results.kind).sections(results), provenance(results)]
+
+
+def write_report(results: Results, out: Folder) -> None:
+    """Write `report.html`."""
+    record = results.provenance
+    subtitle = f"{words(results.kind)} · {record['created'][:10]} · Leadline {record['leadline']}"
+    out.write_bytes(REPORT, render_page(results.title, subtitle, sections(results)).encode())
+
+
+def figures(results: Results) -> dict[str, Figure]:
+    """Every figure of the report, by a name that is safe for a file."""
+    found: dict[str, Figure] = {}
+    for figure in figures_in([part for section in sections(results) for part in section.parts]):
+        name, copy = slug(figure.name), 1
+        while name in found:
+            copy += 1
+            name = f"{slug(figure.name)}-{copy}"
+        found[name] = replace(figure, name=name)
+    return found
 
 
 def write_outputs(results: Results) -> None:
     """A CSV file for each table, and the report."""
     tables = [f"{name}.csv" for name in results.tables]
     withdraw_outputs(results.out, results.store, lambda n: n.endswith(".csv") and n not in tables)
-    _reserve(results, [*tables, reporting.REPORT])
+    _reserve(results, [*tables, REPORT])
     write_tables(results.tables, results.out)
-    reporting.write_report(results, results.out)
+    write_report(results, results.out)
 
 
-def rebuild_outputs(out: Folder, *, figures: bool, workbook: bool) -> list[str]:
+def rebuild_outputs(out: Folder, *, images: bool, workbook: bool) -> list[str]:
     """Write the outputs again from the store alone. Returns the names worth telling of."""
     results = finished_results(out)
     check_not_sealed(results.out)
-    written = [reporting.REPORT]
+    written = [REPORT]
     with results.out.lock():
         write_outputs(results)
         if workbook:
-            _reserve(results, [reporting.WORKBOOK])
-            reporting.export_workbook(results, results.out)
-            written.append(reporting.WORKBOOK)
-        if figures:
-            names = reporting.figures(results)
-            _reserve(results, [f"{reporting.FIGURES}/{n}.{f}" for n in names for f in FORMATS])
-            reporting.export_figures(results, results.out)
-            written.append(reporting.FIGURES)
+            from leadline.report.workbook import to_xlsx  # openpyxl is slow to import
+
+            _reserve(results, [WORKBOOK])
+            results.out.write_bytes(WORKBOOK, to_xlsx(results.tables))
+            written.append(WORKBOOK)
+        if images:
+            drawn = figures(results).items()
+            files = {f"{FIGURES}/{n}.{f}": (figure, f) for n, figure in drawn for f in FORMATS}
+            _reserve(results, files)
+            for name, (figure, format) in files.items():
+                results.out.write_bytes(name, figure.render(format))
+            written.append(FIGURES)
     return written
 
 

@@ -7,16 +7,10 @@ from functools import partial
 from typing import Any
 
 from leadline.core.errors import LeadlineError
+from leadline.pipeline import provenance
 from leadline.pipeline.diagnose import stored_diagnostics
 from leadline.pipeline.outputs import withdraw_outputs, write_outputs
-from leadline.pipeline.provenance import (
-    command_for,
-    fingerprint,
-    record_provenance,
-    scenarios_table,
-)
-from leadline.results.finished import Finding, Results
-from leadline.results.manifest import Manifest
+from leadline.results.finished import Finding, Manifest, Results
 from leadline.scenarios.study import Study
 from leadline.storage.folder import Folder
 from leadline.storage.packs import DamagedError
@@ -43,9 +37,9 @@ class Run:
         self.study, self.out, self.progress = study, out, progress
         self._plan, self._store, self._sweep = plan, store, sweep
         self._stages = plan.stages(store.held)
-        command = command or command_for(study, out)
+        command = command or provenance.command_for(study, out)
         keys = {stage.name: stage.keys for stage in self._stages}
-        self._manifest = Manifest(fingerprint(study), command, keys)
+        self._manifest = Manifest(provenance.fingerprint(study), command, keys)
         self._failures: dict[str, str] = {}
         self._results: Results | None = None
         self._is_repeat = False
@@ -71,7 +65,7 @@ class Run:
         else:
             self._is_repeat = earlier.finished
         self._manifest.write(self._store, finished=False)
-        record_provenance(self._store, self.study, self._manifest.command)
+        provenance.record_provenance(self._store, self.study, self._manifest.command)
 
     def perform(self, step: str) -> None:
         if step in self._pending:
@@ -132,7 +126,9 @@ class Run:
             *summary.findings,
             *(finding for finding in self._plan.describe() if finding.kind == "warning"),
         ]
-        tables = summary.tables | {"scenarios": scenarios_table(self.study, self._failures)}
+        tables = summary.tables | {
+            "scenarios": provenance.scenarios_table(self.study, self._failures)
+        }
         diagnostics, cautions = stored_diagnostics(
             self.study, self._plan, self._store, self._failures
         )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from leadline.results.manifest import Manifest, finished_results
+from leadline.results.finished import Manifest, finished_results
 from leadline.storage.folder import Folder
 from leadline.storage.packs import DamagedError
 from leadline.storage.store import State, Store

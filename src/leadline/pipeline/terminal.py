@@ -18,7 +18,7 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
-class Lines:
+class Lines(Progress):
     def begin(self, stage: str, seconds: float, units: int) -> None:
         self._stage, self._work, self._units = stage, seconds, units
         self._work_done, self._units_done = 0.0, 0

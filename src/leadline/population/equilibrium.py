@@ -63,11 +63,6 @@ def msy_and_crash_rates(
     return found.harvest_rate[which], found.crash_rate[which]
 
 
-def msy_equilibrium(stock: Stock, shares: ArrayLike, productivity: ArrayLike) -> Equilibrium:
-    msy_rate, _ = msy_and_crash_rates(stock, shares, productivity)
-    return equilibrium(stock, shares, productivity, msy_rate)
-
-
 def spawning_potential_ratio(stock: Stock, shares: ArrayLike, harvest_rate: ArrayLike) -> Floats:
     """A recruit's lifetime spawning output over that unfished, with no density dependence."""
     if stock.density_dependence != "beverton_holt":  # whose recruits are constant at steepness 1

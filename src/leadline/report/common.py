@@ -1,7 +1,7 @@
 """The parts that every kind of study has: its findings, its scenarios and its provenance."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ _MAX_FOLDED = 200
 _MAX_NAMES = 10
 _MAX_CHANGES = 6
 _NUMBER = re.compile(r"\d+([.,]\d+)*")
+MOST_SHOWN = 40
 
 
 def advice(results: Results) -> list[Part]:
@@ -173,3 +174,20 @@ def _sentences(results: Results, findings: list[Finding]) -> list[str]:
 def _cut(sentences: list[str]) -> list[str]:
     left = len(sentences) - _MAX_FOLDED
     return sentences[:_MAX_FOLDED] + ([f"{left:,} more are in the store."] if left > 0 else [])
+
+
+def named_rows(results: Results, names: Iterable[str]) -> dict[str, pd.DataFrame]:
+    """Those of these tables that have such rows, with each scenario under its label."""
+    shown, labels = named_scenarios(results)[:MOST_SHOWN], scenario_labels(results)
+    tables = {}
+    for name in names:
+        table = results.tables.get(name)
+        if table is not None and len(rows := table[table["scenario"].isin(shown)]):
+            tables[name] = rows.assign(scenario=rows["scenario"].map(labels))
+    return tables
+
+
+def left_out(results: Results) -> list[Part]:
+    if (count := len(named_scenarios(results))) <= MOST_SHOWN:
+        return []
+    return [f"This page shows {MOST_SHOWN} of {count:,} named scenarios. The CSV files hold all."]

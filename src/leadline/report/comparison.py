@@ -11,6 +11,7 @@ from leadline.report import theme
 from leadline.report.charts import Spec, colour
 from leadline.report.parts import Table
 from leadline.results.finished import Finding
+from leadline.results.tidy import year_labels
 
 MOST_SCENARIOS = 30
 """In a figure."""
@@ -23,10 +24,7 @@ class View:
     ) -> None:
         self._tables, self._findings = tables, findings
         self.before, self.after = str(tables["runs"]["run"].iloc[0]), run
-        years = tables.get("years")
-        self.years: dict[int, str] = (
-            {} if years is None else dict(zip(years["year"].tolist(), years["label"], strict=True))
-        )
+        self.years = year_labels(tables)
 
     def rows(self, name: str) -> pd.DataFrame:
         table = self._tables.get(name, pd.DataFrame({"run": []}))

@@ -1,9 +1,10 @@
-"""A finished run and its findings, read from its store."""
+"""A finished run, read from its store: its findings, its tables and the list of its work."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import pandas as pd
 
@@ -123,3 +124,48 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
 
     def __len__(self) -> int:
         return len(self._tables)
+
+
+@dataclass(frozen=True)
+class Manifest:
+    fingerprint: str
+    command: str
+    keys: dict[str, dict[str, list[str]]]
+    """The units' keys, by stage and scenario."""
+    finished: bool = False
+    """Whether the store's tables are those of this work."""
+
+    @classmethod
+    def read(cls, store: Store) -> Self | None:
+        """None if it is absent or damaged: a run writes it anew."""
+        try:
+            record = store.read_record("manifest")
+        except DamagedError:
+            return None
+        return None if record is None else cls(**record)
+
+    def write(self, store: Store, *, finished: bool) -> None:
+        store.write_record("manifest", vars(replace(self, finished=finished)))
+
+
+def listed_keys(store: Store, stage: str) -> dict[str, list[str]]:
+    """A stage's units by scenario, as the run listed them: another Leadline's keys would differ."""
+    manifest = Manifest.read(store)
+    return manifest.keys.get(stage, {}) if manifest else {}
+
+
+def finished_results(out: Folder) -> Results:
+    store = Store.open(out)
+    manifest = Manifest.read(store)
+    if manifest is None or not manifest.finished:
+        raise LeadlineError(
+            f"The run in {out} has not finished. Repeat its command to resume it; "
+            "`leadline status` shows what is left."
+        )
+    return Results(output_folder(out, store), store)
+
+
+def output_folder(given: Folder, store: Store) -> Folder:
+    """The folder around the store, which is not the one given if that was results.zarr itself."""
+    around, _, _ = str(store.root).replace(os.sep, "/").rpartition("/")
+    return Folder(around or ".") if str(store.root) == str(given) else given

@@ -19,13 +19,12 @@ def labelled(
     dimensions = [name for name in spec.labels if name != without]
     positions, labels = zip(*(pd.factorize(table[name]) for name in dimensions), strict=True)
     dataset = xr.Dataset(
-        coords={n: np.asarray(its) for n, its in zip(dimensions, labels, strict=True)}
+        coords={n: its.tolist() for n, its in zip(dimensions, labels, strict=True)}
     )
     for name, column in (dict(zip(columns, columns, strict=True)) | renamed).items():
         values = np.full([len(its) for its in labels], np.nan)
         values[positions] = table[column]
-        meaning = spec.quantities.get(name) or spec.columns.get(column)
-        title = meaning.heading if meaning else "Monte Carlo standard error"
+        title = spec[name if name in spec.quantities else column].heading
         dataset[name] = (dimensions, values, {"long_name": title})
     return dataset
 

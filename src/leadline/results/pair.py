@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from leadline.results.finished import Finding, Results
+from leadline.results.tidy import year_labels
 from leadline.scenarios.overrides import Tree, merge, nest
 from leadline.scenarios.scenario import ENSEMBLE
 
@@ -20,6 +21,7 @@ class Run:
             str(row.scenario): row for row in results.tables["scenarios"].itertuples()
         }
         """Each one's row of the table of scenarios."""
+        self.year_labels = year_labels(results.tables)
         self._positions: dict[tuple[str, ...], dict[Any, Any]] = {}
 
     def changes(self, scenario: str) -> dict[str, Any]:
@@ -60,11 +62,6 @@ class Run:
             self._positions[key] = table.groupby(list(labels), sort=False).indices
         wanted = tuple(labels.values())
         return table.take(self._positions[key].get(wanted if len(wanted) > 1 else wanted[0], []))
-
-    @cached_property
-    def year_labels(self) -> dict[int, str]:
-        years = self.results.tables.get("years")
-        return {} if years is None else dict(zip(years["year"], years["label"], strict=True))
 
 
 @dataclass(frozen=True)

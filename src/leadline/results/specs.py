@@ -1,7 +1,7 @@
 """What a kind of study declares of its tables, so that nothing else need know their columns."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -10,7 +10,8 @@ import pandas as pd
 class Column:
     """What a column of numbers measures. It is exact, unless it has an `error` or is `drawn`."""
 
-    title: str
+    title: str = ""
+    """By default its name, in words."""
     unit: str = ""
     error: str = ""
     """The column that holds its Monte Carlo standard error."""
@@ -23,7 +24,7 @@ class Column:
 
 
 class TableSpec:
-    """The columns that label a table's rows, and those that hold its numbers. The rest are text.
+    """The columns that label a table's rows, and those with a title, unit or error of their own.
 
     A long table's label `quantity` says which of `quantities` each row measures.
     """
@@ -34,15 +35,11 @@ class TableSpec:
         self.labels, self.quantities, self.columns = labels.split(), quantities or {}, columns
 
     def __getitem__(self, name: str) -> Column:
-        return self.quantities.get(name) or self.columns[name]
+        column = self.quantities.get(name) or self.columns.get(name) or Column()
+        return replace(column, title=column.title or name.replace("_", " ").capitalize())
 
     def headings(self, names: str | Iterable[str]) -> dict[str, str]:
-        """By name, for the reader. A label or a column of text is headed by its own name."""
-        known = {**self.columns, **self.quantities}
-        return {
-            name: known[name].heading if name in known else name.replace("_", " ").capitalize()
-            for name in (names.split() if isinstance(names, str) else names)
-        }
+        return {n: self[n].heading for n in (names.split() if isinstance(names, str) else names)}
 
     def shown(self, rows: pd.DataFrame, names: str = "") -> pd.DataFrame:
         """These columns, or all, under their headings."""
@@ -50,9 +47,6 @@ class TableSpec:
         return rows[list(headings)].rename(columns=headings)
 
 
-INTERVAL = {
-    "estimate": Column("Estimate"),
-    "lower": Column("2.5th percentile", drawn=True),
-    "upper": Column("97.5th percentile", drawn=True),
-}
-"""The columns of a best estimate and its 95% interval."""
+DRAWN = Column(drawn=True)
+INTERVAL = {"lower": DRAWN, "upper": DRAWN}
+"""The ends of an `estimate`'s 95% interval."""

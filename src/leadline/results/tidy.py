@@ -50,3 +50,21 @@ def estimates(best: Floats, sample: Floats | None) -> dict[str, Floats]:
     """The columns of `specs.INTERVAL`, from [replicate, row] values."""
     ends = best[[0, 0]] * np.nan if sample is None else np.percentile(sample, (2.5, 97.5), axis=0)
     return {"estimate": best[0], "lower": ends[0], "upper": ends[1]}
+
+
+def where(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:
+    for column, value in equal.items():
+        if len(rows):
+            rows = rows[rows[column].to_numpy() == value]
+    return rows
+
+
+def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
+    columns = [values.tolist() for _, values in rows.items()]
+    return [dict(zip(rows.columns, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def year_labels(tables: Mapping[str, pd.DataFrame]) -> dict[int, str]:
+    """Each year as the user wrote it; none, if there is no table of `years`."""
+    years = tables.get("years")
+    return {} if years is None else dict(zip(years["year"].tolist(), years["label"], strict=True))

@@ -14,8 +14,7 @@ from leadline.core.toml_files import parse
 from leadline.scenarios.designs import generate
 from leadline.scenarios.overrides import Tree, flatten, merge, nest
 from leadline.scenarios.scenario import ENSEMBLE, S, Scenario, Settings
-from leadline.scenarios.schema.designs import Design
-from leadline.scenarios.schema.variations import ScenarioTable, Variations
+from leadline.scenarios.schema.designs import Design, ScenarioTable, Variations
 from leadline.scenarios.study_file import study_name
 from leadline.scenarios.validation import keys_under, unknown_key, validate
 from leadline.tables import Tables

@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from leadline.core.errors import InputError, suggestion
 from leadline.core.sections import SELECTORS, WrongKey
-from leadline.scenarios.schema.years import RELATIVE_YEAR
+from leadline.scenarios.schema.shapes import RELATIVE_YEAR
 
 Model = TypeVar("Model", bound=BaseModel)
 Key = tuple[str | int, ...]

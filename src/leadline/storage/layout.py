@@ -1,4 +1,4 @@
-"""What makes a folder a Leadline store: its groups and its format version (docs/reference/store.md)."""
+"""What makes a folder a store: its groups and its format version (docs/reference/store.md)."""
 
 import json
 from collections.abc import Mapping

@@ -13,16 +13,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from leadline.core.arrays import Arrays
 from leadline.core.errors import InputError
-from leadline.storage import layout
+from leadline.storage import layout, packs
 from leadline.storage.folder import Folder
-from leadline.storage.packs import (
-    METADATA,
-    DamagedError,
-    read_blob,
-    read_pack,
-    write_blob,
-    write_pack,
-)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,11 +56,11 @@ class Store:
     # Units of work
 
     def write_unit(self, key: str, arrays: Arrays) -> None:
-        write_pack(self._units, _unit_name(key), arrays)
+        packs.write_pack(self._units, _unit_name(key), arrays)
 
     def read_unit(self, key: str) -> Arrays:
         with _required(self._units, name := _unit_name(key)):
-            return read_pack(self._units, name)
+            return packs.read_pack(self._units, name)
 
     def check_units(self, keys: Iterable[str]) -> dict[str, State]:
         """Reads each one that is there in full."""
@@ -96,7 +88,7 @@ class Store:
         """Take those of these units that are sound in `source` and not here. Returns their keys."""
 
         def copy(key: str) -> bool:
-            with suppress(DamagedError):
+            with suppress(packs.DamagedError):
                 self.write_unit(key, source.read_unit(key))
                 return True
             return False
@@ -115,15 +107,15 @@ class Store:
 
     def _state(self, key: str) -> State:
         try:
-            read_pack(self._units, _unit_name(key))
+            packs.read_pack(self._units, _unit_name(key))
         except FileNotFoundError:
             return "missing"
-        except DamagedError:
+        except packs.DamagedError:
             return "damaged"
         return "done"
 
     def _levels(self, key: str) -> tuple[float, ...] | None:
-        with suppress(DamagedError):
+        with suppress(packs.DamagedError):
             arrays = self.read_unit(key)
             return tuple(arrays["level"].tolist()) if "level" in arrays else ()
         return None
@@ -138,17 +130,17 @@ class Store:
     # Provenance
 
     def write_record(self, name: str, value: object) -> None:
-        write_blob(self._records, name, json.dumps(value).encode())
+        packs.write_blob(self._records, name, json.dumps(value).encode())
 
     def read_record(self, name: str) -> Any:
         """None if there is no such record."""
         try:
-            return json.loads(read_blob(self._records, name))
+            return json.loads(packs.read_blob(self._records, name))
         except FileNotFoundError:
             return None
 
     def remove_record(self, name: str) -> None:
-        self._records.remove(f"{name}/{METADATA}")
+        self._records.remove(f"{name}/{packs.METADATA}")
         self._records.remove(name)
 
     def mark(self) -> str:
@@ -164,15 +156,15 @@ class Store:
         return mark
 
     def is_marked(self, mark: str) -> bool:
-        return self._records.exists(f"{mark}/{METADATA}")
+        return self._records.exists(f"{mark}/{packs.METADATA}")
 
     def write_file(self, name: str, data: bytes) -> None:
         """Keep a copy of an input file. Its name may be any path."""
-        write_blob(self._files, _file_name(name), data)
+        packs.write_blob(self._files, _file_name(name), data)
 
     def read_file(self, name: str) -> bytes:
         with _required(self._files, _file_name(name)):
-            return read_blob(self._files, _file_name(name))
+            return packs.read_blob(self._files, _file_name(name))
 
     # Results. Each kind is listed in a record, without which it counts as incomplete.
 
@@ -181,10 +173,10 @@ class Store:
         from leadline.storage.tables import table_to_arrays
 
         self.remove_record("tables")
-        for name in set(self._tables.names()) - {METADATA, *tables}:
+        for name in set(self._tables.names()) - {packs.METADATA, *tables}:
             self._tables.remove(name)
         for name, table in tables.items():
-            write_pack(self._tables, name, table_to_arrays(table))
+            packs.write_pack(self._tables, name, table_to_arrays(table))
         self.write_record("tables", list(tables))
 
     def change_tables(
@@ -198,7 +190,7 @@ class Store:
         self.write_record("tables", kept)
         self._each(self._tables.remove, sorted(gone.intersection(self._tables.names())))
         for name, table in tables.items():
-            write_pack(self._tables, name, table_to_arrays(table))
+            packs.write_pack(self._tables, name, table_to_arrays(table))
         self.write_record("tables", [*kept, *tables])
 
     def table_names(self) -> list[str]:
@@ -208,19 +200,21 @@ class Store:
         from leadline.storage.tables import table_from_arrays
 
         with _required(self._tables, name):
-            return table_from_arrays(read_pack(self._tables, name))
+            return table_from_arrays(packs.read_pack(self._tables, name))
 
     def write_dataset(self, dataset: "xr.Dataset") -> None:
         """Replace the labelled arrays at the root."""
         from leadline.storage.labelled import dataset_to_files
 
         files = dataset_to_files(dataset)
-        files[METADATA] = layout.group_metadata(json.loads(files[METADATA])["attributes"])
+        files[packs.METADATA] = layout.group_metadata(
+            json.loads(files[packs.METADATA])["attributes"]
+        )
         self.remove_record("dataset")
-        self._take_names("dataset", {path.partition("/")[0] for path in files} - {METADATA})
+        self._take_names("dataset", {path.partition("/")[0] for path in files} - {packs.METADATA})
         # Chunks first: xarray would read an array without its chunks as blanks.
         for metadata in (False, True):
-            paths = [path for path in files if path.endswith(METADATA) == metadata]
+            paths = [path for path in files if path.endswith(packs.METADATA) == metadata]
             self._each(lambda path: self.root.write_bytes(path, files[path]), paths)
         self.write_record("dataset", {path: _checksum(files[path]) for path in files})
 
@@ -250,9 +244,9 @@ class Store:
 
     def results_are_sound(self) -> bool:
         """Whether the tables and the labelled arrays are all there, as they were written."""
-        with suppress(DamagedError, FileNotFoundError):
+        with suppress(packs.DamagedError, FileNotFoundError):
             names = self.read_record("tables")
-            self._each(lambda name: bool(read_pack(self._tables, name)), names or [])
+            self._each(lambda name: bool(packs.read_pack(self._tables, name)), names or [])
             if self.read_record("blocks_names"):
                 self._checked_files("blocks", keep=False)
             return names is not None and bool(self._checked_files("dataset", keep=False))
@@ -261,24 +255,24 @@ class Store:
     def _checked_files(self, owner: str, *, keep: bool = True) -> dict[str, bytes]:
         """Zarr would take a deleted chunk for blanks, so every file is listed with its hash."""
         with _required(self._records, owner):
-            checksums = json.loads(read_blob(self._records, owner))
+            checksums = json.loads(packs.read_blob(self._records, owner))
 
         def read(path: str) -> bytes:
             with _required(self.root, path):
                 content = self.root.read_bytes(path)
             if _checksum(content) != checksums[path]:
-                raise DamagedError(str(self.root.child(path)))
+                raise packs.DamagedError(str(self.root.child(path)))
             return content if keep else b""
 
         return self._each(read, list(checksums))
 
     def _take_names(self, owner: str, names: set[str], *, clear: bool = True) -> None:
         """Note which names at the root are `owner`'s, so that it clears these and no others."""
-        if reserved := names & {*layout.GROUPS, METADATA}:
+        if reserved := names & {*layout.GROUPS, packs.METADATA}:
             raise ValueError(f"the store keeps the name '{reserved.pop()}' for itself")
         if clear:
             earlier: list[str] = []
-            with suppress(DamagedError):
+            with suppress(packs.DamagedError):
                 earlier = self.read_record(f"{owner}_names") or []
             self._each(self.root.remove, sorted({*earlier, *names}))
         self.write_record(f"{owner}_names", sorted(names))
@@ -312,4 +306,4 @@ def _required(group: Folder, name: str) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:
-        raise DamagedError(str(group.child(name))) from None
+        raise packs.DamagedError(str(group.child(name))) from None

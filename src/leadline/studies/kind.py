@@ -76,6 +76,7 @@ def kind_named(name: str) -> Kind:
 
 def lacking(study: Study[Any], ability: str, done: str) -> InputError:
     """The error for a study whose kind has no such field."""
-    able = " or ".join(f"'{name}'" for name in KINDS if getattr(kind_named(name), ability))
-    cause = f"only a study of kind {able} can be {done}, and this one's kind is '{study.kind}'."
+    able = " or ".join(name for name in KINDS if getattr(kind_named(name), ability))
+    article = "an" if able[0] in "aeiou" else "a"
+    cause = f"only {article} {able} can be {done}, and this study's kind is '{study.kind}'."
     return InputError(study.file, "kind", cause)

@@ -1,4 +1,4 @@
-"""A study of any kind, from its file or from a store, and its plan."""
+"""A study of any kind, from its file or from a store; its plan; and each kind's JSON Schema."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,6 +9,7 @@ from leadline.core.toml_files import read_text
 from leadline.results.finished import Results
 from leadline.scenarios.overrides import Tree
 from leadline.scenarios.scenario import FORMAT, Settings
+from leadline.scenarios.schema.designs import Variations
 from leadline.scenarios.study import Study, resolve_study
 from leadline.scenarios.study_file import find_study
 from leadline.studies import DEFAULT_KIND, KINDS
@@ -78,3 +79,30 @@ def _settings_of(tree: Tree, file: str) -> type[Settings]:
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(file, "kind", f"'{kind}' is not known. {suggestion(str(kind), KINDS)}")
     return kind_named(kind).settings
+
+
+def json_schema(kind: str) -> dict[str, Any]:
+    if kind not in KINDS:
+        raise InputError("--kind", "", f"'{kind}' is not known. {suggestion(kind, KINDS)}")
+    schema = kind_named(kind).settings.model_json_schema()
+    variations = Variations.model_json_schema()
+    choices = ", ".join(f'"{name}"' for name in KINDS)
+    schema["required"].remove("kind")
+    schema["properties"]["kind"] |= {"default": DEFAULT_KIND, "description": f"One of {choices}."}
+    schema["properties"] |= variations["properties"]
+    schema["$defs"] = schema.get("$defs", {}) | variations["$defs"]
+    for table in (schema, *schema["$defs"].values()):
+        for key in table["properties"].values():
+            _describe(key, table, schema["$defs"])
+    dialect = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": dialect, **schema, "title": f"Leadline study ({kind})"}
+
+
+def _describe(key: dict[str, Any], table: dict[str, Any], tables: dict[str, Any]) -> None:
+    """A key without words of its own holds a table that has them, or names its table's form."""
+    if "description" in key:
+        return
+    reference = key.get("anyOf", [key])[0].get("$ref")
+    source = table if "const" in key else tables[reference.split("/")[-1]] if reference else {}
+    if "description" in source:
+        key["description"] = source["description"]

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import pandas as pd
 
 from leadline.core.arrays import Arrays
 from leadline.results.finished import Finding
+from leadline.scenarios.sensitivity.ranking import Responses, sensitivity
+from leadline.scenarios.study import Study
 from leadline.sweep.pieces import Holdings
 from leadline.sweep.unit import Unit
 
@@ -57,3 +59,14 @@ class Plan(Protocol):
 
     def summarise(self, held: Holdings, read: Read, failed: Collection[str]) -> Summary:
         """Aggregate the units of `stages(held)`, leaving out the `failed` scenarios."""
+
+
+def effects(
+    study: Study[Any], responses: Responses
+) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
+    """The `sensitivity` table, unless there is nothing to compare, and what it shows."""
+    table, notes, warnings = sensitivity(study, responses)
+    findings = [Finding("warning", "", text) for text in warnings]
+    # The ranking is the answer to a study with a design, and an aside to any other.
+    findings += [Finding("advice" if study.designs else "note", "", text) for text in notes]
+    return {"sensitivity": table} if len(table) else {}, findings

@@ -56,7 +56,7 @@ def main(count: int, scratch: str) -> None:
 def _preload() -> None:
     for module in _PRELOADED:
         import_module(module)
-    from leadline.kernels.startup import preload
+    from leadline.kernels.compiling import preload
     from leadline.sweep.task import environment
 
     preload()

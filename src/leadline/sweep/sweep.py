@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING
 
 from leadline.storage.store import State, Store
 from leadline.sweep.cluster_file import read_cluster_file
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from leadline.sweep.dispatch import Dispatcher
 
 
-class Sweep:
+class Sweep(AbstractContextManager["Sweep"]):
     """A context manager. It starts no worker, and imports no Dask, until there is work."""
 
     def __init__(self, options: ClusterOptions, store: Store, progress: Progress) -> None:
@@ -30,9 +30,6 @@ class Sweep:
         self._cluster: Cluster | None = None
         self._dispatcher: Dispatcher | None = None
         self._failures: dict[str, str] = {}
-
-    def __enter__(self) -> Self:
-        return self
 
     def __exit__(self, *_: object) -> None:
         self.stop()

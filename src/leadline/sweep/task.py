@@ -71,7 +71,7 @@ def _run(unit: Unit, store: Store) -> str | None:
 def _announce_compiling() -> None:
     from distributed import get_worker
 
-    from leadline.kernels.startup import on_compiling
+    from leadline.kernels.compiling import on_compiling
 
     @cache
     def announce() -> None:

@@ -8,8 +8,7 @@ from leadline.core.errors import InputError, suggestion
 from leadline.tables.delimited import read_delimited
 from leadline.tables.grid import MAX_FILE_MB, Grid
 from leadline.tables.layout import find_table
-from leadline.tables.reading import Reading
-from leadline.tables.source import TableSource
+from leadline.tables.source import Reading, TableSource
 from leadline.tables.table import Table
 from leadline.tables.workbook import is_workbook, read_workbook
 

@@ -13,7 +13,7 @@ from leadline.core.errors import InputError
 from leadline.tables import numerals
 from leadline.tables.grid import MAX_YEARS, Cell, Row, Unreadable, as_text, positions, quoted
 from leadline.tables.layout import no_column
-from leadline.tables.reading import Reading
+from leadline.tables.source import Reading
 from leadline.tables.years import is_year, read_year
 
 _USUAL_MARK = {",": ".", ";": ","}

@@ -14,9 +14,8 @@ def test_a_difference_of_means_has_the_error_of_a_paired_t_test():
     assert value / error == pytest.approx(stats.ttest_rel(OTHER, BASE).statistic)
 
 
-def test_a_failed_replicate_does_not_shift_the_pairs():
-    kept = np.arange(1, 200)
-    _, error = difference(Response.mean_of(OTHER[kept], kept), Response.mean_of(BASE))
+def test_a_scenario_with_fewer_replicates_is_paired_over_those_it_has():
+    _, error = difference(Response.mean_of(OTHER[:-1]), Response.mean_of(BASE))
     assert error < stats.sem(BASE) / 5
 
 

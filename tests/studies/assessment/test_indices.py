@@ -75,7 +75,8 @@ def test_kilograms_or_tonnes_make_no_difference(tmp_path):
     tonnes = whiskery(tmp_path / "t", replacing={'unit = "kg"': 'unit = "t"'}, data=data)
     problems = map(problem_of, [whiskery(tmp_path / "kg"), tonnes])
     in_kg, in_tonnes = (refit(problem, fit(problem), 1, range(20)) for problem in problems)
-    for name, values in in_kg.arrays().items():
+    for name in in_kg.arrays():
+        values = getattr(in_kg, name)
         np.testing.assert_allclose(getattr(in_tonnes, name), values, rtol=1e-6, err_msg=name)
 
 

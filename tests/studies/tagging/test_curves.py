@@ -2,8 +2,12 @@ import numpy as np
 import pytest
 from scipy.optimize import curve_fit
 
-from leadline.studies.tagging.curves import PowerCurve, fit_power_curve
-from leadline.studies.tagging.targets import releases_needed, smallest_size_met
+from leadline.studies.tagging.curves import (
+    PowerCurve,
+    fit_power_curve,
+    releases_needed,
+    smallest_size_met,
+)
 
 SIZES = np.arange(560.0, 10641, 560)
 

@@ -4,7 +4,7 @@ from scipy.linalg import expm
 
 from leadline.core.errors import InputError
 from leadline.studies.loading import make_plan
-from leadline.studies.tagging.movement import principal_power
+from leadline.studies.tagging.programme import principal_power
 from tests.support.tagging import AREAS, MOVEMENT, programme_of, small_study
 
 HEADER = "from,North,Mid,South\n"

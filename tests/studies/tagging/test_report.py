@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import leadline
-from leadline.pipeline.reporting import figures
+from leadline.pipeline.outputs import figures
 from tests.support.browser import choose, opened
 from tests.support.tagging import AREAS, MOVEMENT, small_study, study_of
 

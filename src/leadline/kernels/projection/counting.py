@@ -5,18 +5,8 @@ from numpy.typing import NDArray
 
 from leadline.kernels.compiling import inlined
 from leadline.kernels.lanes import Mask, at, bits, count, rows, total, where
-from leadline.kernels.projection.layout import (
-    ALL,
-    ALWAYS,
-    EVER,
-    SUMMED_CATCH,
-    SUMS,
-    WIDTH,
-    Reals,
-    Tallies,
-    Tests,
-    Workspace,
-)
+from leadline.kernels.projection import layout
+from leadline.kernels.projection.layout import WIDTH, Reals, Tallies, Tests, Workspace
 
 
 @inlined
@@ -35,10 +25,10 @@ def judge(
         if row >= 0:
             holds = bits(measured[row] >= at(cuts, test)) ^ line.negation
         else:
-            holds = every if row == ALL else some
-        if year and when == EVER:
+            holds = every if row == layout.ALL else some
+        if year and when == layout.EVER:
             holds |= work.holds[test]
-        elif year and when == ALWAYS:
+        elif year and when == layout.ALWAYS:
             holds &= work.holds[test]
         work.holds[test] = holds
         work.has_held[test] |= holds & at_risk
@@ -55,8 +45,8 @@ def sum_up(
         tallies.once[replicate, column, test] += count(work.has_held[test])
         work.has_held[test] = 0
     tallies.collapses[replicate, column] += count(collapsed & bits(live))
-    for kept in range(SUMS):
-        sums = rows(work.measured, WIDTH)[SUMMED_CATCH + kept]
+    for kept in range(layout.SUMS):
+        sums = rows(work.measured, WIDTH)[layout.SUMMED_CATCH + kept]
         tallies.sums_t[replicate, column, kept] += total(where(live, sums, 0))
 
 

@@ -3,25 +3,8 @@
 from leadline.kernels.compiling import inlined
 from leadline.kernels.lanes import Lanes, at, bits, full_like, maximum, minimum, rows, where
 from leadline.kernels.lanes_math import log
-from leadline.kernels.projection.layout import (
-    CATCH,
-    FLEETS,
-    HARVEST_RATE,
-    INDEX,
-    QUOTA,
-    SUMMED_CATCH,
-    SUMMED_CHANGE,
-    SUMMED_SHORTFALL,
-    TIE,
-    TRACE,
-    WIDTH,
-    Model,
-    Ramp,
-    Reals,
-    Rule,
-    Trend,
-    Workspace,
-)
+from leadline.kernels.projection import layout
+from leadline.kernels.projection.layout import WIDTH, Model, Ramp, Reals, Rule, Trend, Workspace
 
 CLOSED_T = 1e-3
 """A feedback rule that sets less than a kilogram closes the fishery."""
@@ -43,7 +26,7 @@ def set_catch(
 ) -> Lanes:
     """This year's quota. `capacity` is the catch at a harvest rate of 1."""
     measured = rows(work.measured, WIDTH)
-    quota = measured[QUOTA]
+    quota = measured[layout.QUOTA]
     if year < rule.first_response:
         quota = full_like(quota, at(rule.fixed_t, year) + level * at(rule.per_level, year))
     elif ramp is None and trend is None:
@@ -55,9 +38,11 @@ def set_catch(
         if trend is not None:
             quota = _restrain(quota * _trend(work, trend, year), quota, rule.max_change)
     if trend is not None:
-        rows(work.log_index, WIDTH)[year + len(trend.coefficients)] = log(measured[INDEX] * error)
+        rows(work.log_index, WIDTH)[year + len(trend.coefficients)] = log(
+            measured[layout.INDEX] * error
+        )
     if ramp is not None or trend is not None:
-        measured[QUOTA] = quota
+        measured[layout.QUOTA] = quota
     return quota
 
 
@@ -68,7 +53,7 @@ def take_catch(
     """Record the catch. Gives the `fishing` for `advance`, and the trials that fall short."""
     measured = rows(work.measured, WIDTH)
     rate, most = asked / capacity, model.max_harvest_rate
-    short = rate > most * (1 + TIE)
+    short = rate > most * (1 + layout.TIE)
     landed = minimum(asked, capacity * most)
     if exposure is None:
         fishing = minimum(rate, most)
@@ -76,12 +61,12 @@ def take_catch(
         fishing = asked if model.by_age else landed
         if model.by_age and bits(short):
             landed = where(short, _capped_catch(work, model, exposure, asked), landed)
-    measured[SUMMED_CATCH] += landed
+    measured[layout.SUMMED_CATCH] += landed
     if bits(short):
-        measured[SUMMED_SHORTFALL] += where(short, asked - landed, 0)
+        measured[layout.SUMMED_SHORTFALL] += where(short, asked - landed, 0)
     if year:
-        measured[SUMMED_CHANGE] += abs(landed - measured[CATCH])
-    measured[CATCH], measured[HARVEST_RATE] = landed, rate
+        measured[layout.SUMMED_CHANGE] += abs(landed - measured[layout.CATCH])
+    measured[layout.CATCH], measured[layout.HARVEST_RATE] = landed, rate
     return fishing, bits(short)
 
 
@@ -91,7 +76,7 @@ def expose(work: Workspace, model: Model, exposure: Reals, year: int) -> Lanes:
     measured, effort = rows(work.measured, WIDTH), rows(work.effort, WIDTH)
     summed = peak = full_like(measured[0], 0)
     for fleet in range(len(model.selectivity)):
-        effort[fleet] = model.shares[year, fleet] / measured[FLEETS + fleet]
+        effort[fleet] = model.shares[year, fleet] / measured[layout.FLEETS + fleet]
         summed += effort[fleet]
     for age in range(len(model.classes)):
         taken = full_like(peak, 0)
@@ -110,7 +95,7 @@ def _capped_catch(work: Workspace, model: Model, exposure: Reals, asked: Lanes) 
     for age in range(len(model.classes)):
         per_tonne = full_like(asked, 0)
         for fleet in range(len(model.selectivity)):
-            per_tonne += effort[fleet] * model.weights[FLEETS + fleet, age]
+            per_tonne += effort[fleet] * model.weights[layout.FLEETS + fleet, age]
         room = model.max_harvest_rate / rows(exposure, WIDTH)[age]
         landed += numbers[age] * (per_tonne * minimum(room, asked))
     return landed
@@ -121,7 +106,10 @@ def _hockey_stick(work: Workspace, ramp: Ramp, replicate: int, error: Lanes) -> 
     """The share of the full harvest rate, times the error in the biomass that it is applied to."""
     observed = rows(work.measured, WIDTH)[ramp.row] * error
     limit, trigger = at(ramp.limit, replicate), at(ramp.trigger, replicate)
-    return minimum(maximum((observed - limit) * (1 / max(trigger - limit, TRACE)), 0), 1) * error
+    return (
+        minimum(maximum((observed - limit) * (1 / max(trigger - limit, layout.TRACE)), 0), 1)
+        * error
+    )
 
 
 @inlined

@@ -10,14 +10,7 @@ from leadline.biology import ogives, selectivity
 from leadline.core.arrays import Floats
 from leadline.core.sections import Fraction, NotNegative, Positive, Section, WrongKey
 from leadline.scenarios.schema.growth import MM_PER_UNIT, Growth, LengthUnit
-from leadline.scenarios.schema.shapes import (
-    MAX_AGE,
-    OBVIOUS_CURVE,
-    SHARED_OR_BY_SEX,
-    BySex,
-    Column,
-    by_shape,
-)
+from leadline.scenarios.schema.shapes import MAX_AGE, OBVIOUS_CURVE, BySex, Column, Sexed, by_shape
 
 
 class Lacking(ValueError):
@@ -86,7 +79,6 @@ class Logistic(Section):
     """maximum / (1 + 19^(−(x − x50) / (x95 − x50))), where x is age or length."""
 
     curve: Literal["logistic"]
-    """Names the curve."""
     age50: NotNegative | None = None
     """The age at which half of `maximum` is reached."""
     age95: NotNegative | None = None
@@ -119,7 +111,6 @@ class Gillnet(Section):
     """A gamma curve of length in mm, which is 1 at theta1 × mesh_inches."""
 
     curve: Literal["gillnet"]
-    """Names the curve."""
     mesh_inches: Annotated[float, Field(gt=0, le=40)]
     """Stretched mesh size."""
     theta1: Annotated[float, Field(gt=0, le=1e4)]
@@ -135,7 +126,6 @@ class Dome(Section):
     """Rises to 1 at a peak, then falls towards `right_limit`."""
 
     curve: Literal["dome"]
-    """Names the curve."""
     peak_age: NotNegative | None = None
     """The age best caught. Give this or `peak_length`."""
     peak_length: NotNegative | None = None
@@ -161,7 +151,6 @@ class Flat(Section):
     """Every age is fully selected."""
 
     curve: Literal["flat"]
-    """Names the curve."""
 
     def at(self, fish: Fish) -> Floats:
         return np.ones_like(fish.age)
@@ -204,7 +193,4 @@ class SelectivityBySex(BySex[_OneSelectivity]):
     """A selectivity for each sex."""
 
 
-Selectivity = Annotated[
-    Annotated[_OneSelectivity, Tag("<shared>")] | Annotated[SelectivityBySex, Tag("<by sex>")],
-    SHARED_OR_BY_SEX,
-]
+Selectivity = Sexed[_OneSelectivity, SelectivityBySex]

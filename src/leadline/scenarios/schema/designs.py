@@ -1,12 +1,12 @@
-"""Designs: many scenarios from a few lines."""
+"""The tables that vary a study of any kind: named scenarios, and designs that generate them."""
 
 import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
-from leadline.core.sections import Section, WrongKey
+from leadline.core.sections import NotNegative, Section, WrongKey
 
 MAX_SCENARIOS = 100_000
 MAX_FACTORS = 100
@@ -186,3 +186,23 @@ class Sobol(_Design):
 
 
 Design = Annotated[Factorial | OneAtATime | LatinHypercube | Sobol, Field(discriminator="method")]
+
+
+class ScenarioTable(Section):
+    """A named scenario. Any other key in it overrides the study's key of that name."""
+
+    model_config = ConfigDict(extra="allow")
+
+    title: str = ""
+    """Shown beside its name."""
+    project: bool = True
+    """False fits the scenario without projecting it."""
+    ensemble_weight: NotNegative = 1
+    """Its weight in the ensemble, relative to the other projected scenarios."""
+
+
+class Variations(Section):
+    scenarios: dict[str, ScenarioTable] = Field(default_factory=dict)
+    """Named scenarios. With none there is one, named `base`."""
+    designs: dict[str, Design] = Field(default_factory=dict)
+    """Families of generated scenarios."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from leadline.biology import growth, lengths
+from leadline.biology import growth
 from leadline.core.arrays import Floats
 from leadline.core.sections import NotNegative, Positive, Section, WrongKey
 from leadline.scenarios.schema.shapes import BySex
@@ -32,7 +32,6 @@ class VonBertalanffy(_Growth):
     """L = linf (1 − exp(−k (age − t0)))."""
 
     curve: Literal["von_bertalanffy"]
-    """Names the curve."""
     t0: Annotated[float, Field(ge=-100)] | None = None
     """The age at which length would be zero. Give this or `birth_length`."""
     birth_length: NotNegative | None = None
@@ -70,7 +69,6 @@ class Gompertz(_SigmoidGrowth):
     """L = birth_length × exp(ln(linf / birth_length) (1 − exp(−k age)))."""
 
     curve: Literal["gompertz"]
-    """Names the curve."""
 
     def length(self, age: growth.Number) -> Floats:
         return growth.gompertz(age, self.linf, self.k, self.birth_length)
@@ -80,7 +78,6 @@ class LogisticGrowth(_SigmoidGrowth):
     """L = linf × birth_length / (birth_length + (linf − birth_length) exp(−k age))."""
 
     curve: Literal["logistic"]
-    """Names the curve."""
 
     def length(self, age: growth.Number) -> Floats:
         return growth.logistic(age, self.linf, self.k, self.birth_length)
@@ -132,7 +129,7 @@ class LengthBins(Section):
 class LengthSpread(Section):
     """How the lengths of fish of one age vary about the growth curve."""
 
-    distribution: lengths.Distribution
+    distribution: growth.Distribution
     """The growth curve is the mean of a normal spread and the median of a lognormal one."""
     cv: Annotated[float, Field(gt=0, le=0.5)]
     """The CV of length; for a lognormal spread, the standard deviation of its logarithm."""
@@ -141,9 +138,9 @@ class LengthSpread(Section):
     bins: LengthBins | None = None
     """Only needed to match a model that used bins: by default the spread is integrated finely."""
 
-    def about(self, length: Floats) -> lengths.Lengths:
+    def about(self, length: Floats) -> growth.Lengths:
         """The spread about the lengths of ages 0 to the oldest."""
         sd = np.linspace(self.cv, self.cv_oldest or self.cv, len(length))
         if self.bins is None:
-            return lengths.spread(length, sd, self.distribution)
-        return lengths.binned(length, sd, self.distribution, self.bins.edges())
+            return growth.spread(length, sd, self.distribution)
+        return growth.binned(length, sd, self.distribution, self.bins.edges())

@@ -34,7 +34,6 @@ class Hoenig(Section):
     """ln M = 1.46 − 1.01 ln(max_age)."""
 
     estimator: Literal["hoenig"]
-    """Names the estimator."""
     max_age: Annotated[float, Field(ge=1, le=MAX_AGE)] | None = None
     """The greatest age observed. A stock with a plus group must give it: that is no life span."""
 
@@ -46,7 +45,6 @@ class JensenMaturity(Section):
     """M = 1.65 / age_at_maturity."""
 
     estimator: Literal["jensen_maturity"]
-    """Names the estimator."""
     age_at_maturity: Positive | None = None
     """By default the age of the maturity curve, if that is a curve of age."""
 
@@ -58,7 +56,6 @@ class JensenGrowth(Section):
     """M = ratio × k."""
 
     estimator: Literal["jensen_growth"]
-    """Names the estimator."""
     k: Positive | None = None
     """The von Bertalanffy growth rate; by default that of each sex's curve."""
     ratio: Positive = 1.5
@@ -72,7 +69,6 @@ class Pauly(Section):
     """log10 M = −0.0066 − 0.279 log10(linf_cm) + 0.6543 log10(k) + 0.4634 log10(temperature_c)."""
 
     estimator: Literal["pauly"]
-    """Names the estimator."""
     temperature_c: Annotated[float, Field(gt=0, le=40)]
     """Mean water temperature, °C."""
     linf_cm: Positive | None = None

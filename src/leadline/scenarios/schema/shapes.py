@@ -3,7 +3,7 @@
 from difflib import get_close_matches
 from typing import Annotated, Generic, Literal, TypeVar, cast
 
-from pydantic import BeforeValidator, ConfigDict, Discriminator, Field
+from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag
 
 from leadline.core.sections import TELLING_KEYS, Section
 
@@ -12,6 +12,11 @@ MAX_AGE = 500
 Age = Annotated[int, Field(ge=0, le=MAX_AGE)]
 Sex = Literal["female", "male", "both"]
 T = TypeVar("T", covariant=True)
+Pair = TypeVar("Pair")
+RELATIVE_YEAR = r"^last( ?[+-] ?\d{1,3})?$"
+
+Year = Annotated[int, Field(ge=0, le=9999)] | Annotated[str, Field(pattern=RELATIVE_YEAR)]
+"""A year, or one counted from the last year of data: "last", "last-1", "last+13"."""
 
 
 class BySex(Section, Generic[T]):
@@ -75,8 +80,16 @@ def _name_the_curve(value: object) -> object:
     return value
 
 
-SHARED_OR_BY_SEX = Discriminator(_sexes)
-"""Chooses between a union's members tagged `<shared>` and `<by sex>`."""
+Sexed = Annotated[
+    Annotated[T, Tag("<shared>")] | Annotated[Pair, Tag("<by sex>")], Discriminator(_sexes)
+]
+"""`Sexed[X, XBySex]`: one value for both sexes, or a table with one for each."""
 
 OBVIOUS_CURVE = BeforeValidator(_name_the_curve)
 """Lets `{ age = 6 }` stand for a knife edge and `{ column = "x" }` for a table."""
+
+
+def resolve_year(year: int | str, last_data_year: int) -> int:
+    if isinstance(year, int):
+        return year
+    return last_data_year + int(year.removeprefix("last").replace(" ", "") or 0)

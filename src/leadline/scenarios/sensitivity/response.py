@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from leadline.core.arrays import Floats, Ints
+from leadline.core.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -24,14 +24,10 @@ class Response:
         return cls(math.nan, missing=reason)
 
     @classmethod
-    def mean_of(cls, values: Floats, numbers: Ints | None = None) -> Self:
-        """The mean over replicates. Their `numbers` keep the pairing when some have failed."""
-        count = len(values)
-        numbers = np.arange(count) if numbers is None else numbers
-        deviations = np.zeros(numbers.max() + 1)
-        scale = math.sqrt(count * (count - 1)) or math.nan
-        deviations[numbers] = (values - values.mean()) / scale
-        return cls(float(values.mean()), deviations)
+    def mean_of(cls, values: Floats) -> Self:
+        """The mean over replicates."""
+        scale = math.sqrt(len(values) * (len(values) - 1)) or math.nan
+        return cls(float(values.mean()), (values - values.mean()) / scale)
 
     @classmethod
     def resampled(cls, value: float, draws: Floats) -> Self:

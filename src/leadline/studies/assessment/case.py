@@ -1,25 +1,20 @@
 """One scenario of an assessment: its checked input, and the work that it needs."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
-from leadline.core.arrays import Arrays, Floats
+from leadline.core.arrays import Floats
 from leadline.core.errors import suggestion
-from leadline.core.identity import digest, model_version
-from leadline.population.operating_models import OperatingModels
-from leadline.population.reference_points import ReferencePoints, reference_points
-from leadline.population.stock import Stock
-from leadline.scenarios.schema.years import resolve_year
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.build import build_projections
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.work import projection_work
-from leadline.studies.assessment.source import ModelUnits, Source
+from leadline.studies.assessment.source import Source
+from leadline.studies.assessment.units import ModelUnits, reference_units
 from leadline.sweep.pieces import Holdings, Piece
 from leadline.sweep.unit import Unit
-
-_SECONDS_PER_CLASS_AND_FLEET = 1e-6
 
 
 @dataclass(frozen=True)
@@ -83,30 +78,6 @@ class Work:
             "reference points": self.best_references + (self.references if sampled else []),
             "project": [unit for pieces in self.projections.values() for _, unit in pieces],
         }
-
-
-def reference_units(shares: Floats, last_shares: Floats, source: ModelUnits) -> list[Unit]:
-    """One unit for each of the source's; each result loads with `ReferencePoints.gather`."""
-    identity = digest(shares, last_shares, source.identity, model_version("assessment"))
-    seconds_each = _SECONDS_PER_CLASS_AND_FLEET * source.shared.gears.selectivity.size
-    return [
-        Unit(
-            key=f"reference/{identity}/{numbers.start}-{numbers.stop}",
-            function=compute_reference_points,
-            arguments=(source.shared, shares, last_shares, numbers),
-            inputs=(unit.key,),
-            seconds=0.001 + seconds_each * len(numbers),
-            size=8 * len(fields(ReferencePoints)) * len(numbers),
-        )
-        for numbers, unit in source.parts
-    ]
-
-
-def compute_reference_points(
-    stock: Stock, shares: Floats, last_shares: Floats, numbers: range, stored: list[Arrays]
-) -> Arrays:
-    models = OperatingModels.gather(stock, stored, numbers)
-    return reference_points(models, shares, last_shares).arrays()
 
 
 def _check_constraints(scenario: AssessmentScenario, projections: dict[str, Projection]) -> None:

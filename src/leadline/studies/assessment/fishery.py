@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from leadline.core.arrays import Floats, Ints
-from leadline.tables.source import TONNES_PER_UNIT
+from leadline.core.sections import TONNES_PER_UNIT
 
 if TYPE_CHECKING:
-    from leadline.studies.assessment.keys import AssessmentScenario
+    from leadline.studies.assessment.keys.study import AssessmentScenario
     from leadline.tables import Tables
 
 RECENT_YEARS = 5

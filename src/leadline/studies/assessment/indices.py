@@ -13,7 +13,7 @@ from leadline.studies.assessment.fishery import Fishery
 from leadline.studies.assessment.keys.fitting import IndexSettings, YearlyValues
 
 if TYPE_CHECKING:
-    from leadline.studies.assessment.keys import AssessmentScenario
+    from leadline.studies.assessment.keys.study import AssessmentScenario
     from leadline.tables import Table, Tables
 
 LARGEST_CV = 5.0

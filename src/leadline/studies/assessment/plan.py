@@ -8,11 +8,18 @@ from leadline.results.finished import Finding
 from leadline.scenarios.study import Study
 from leadline.studies.assessment.case import Case, Work
 from leadline.studies.assessment.description import describe_case
-from leadline.studies.assessment.keys import AssessmentSettings
-from leadline.studies.assessment.monitoring.watched import check_alerts
-from leadline.studies.assessment.sources import read_source
+from leadline.studies.assessment.keys.study import AssessmentScenario, AssessmentSettings
+from leadline.studies.assessment.monitoring.alerts import check_alerts
+from leadline.studies.assessment.source import Source
+from leadline.studies.assessment.sources.fit.source import FitSource
 from leadline.studies.plan import Read, Stage, Summary
 from leadline.sweep.pieces import Holdings
+from leadline.tables import Tables
+
+
+def read_source(scenario: AssessmentScenario, tables: Tables) -> Source:
+    """The one place that chooses among the sources."""
+    return FitSource(scenario, tables)
 
 
 class AssessmentPlan:

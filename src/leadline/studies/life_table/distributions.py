@@ -38,7 +38,6 @@ class Uniform(_Bounded):
     """Every value between two ends is as likely as any other."""
 
     distribution: Literal["uniform"]
-    """Names the distribution."""
 
     def quantile(self, share: Floats) -> Floats:
         return self.lower + share * (self.upper - self.lower)
@@ -48,7 +47,6 @@ class Triangular(_Bounded):
     """A least, a likeliest and a greatest value."""
 
     distribution: Literal["triangular"]
-    """Names the distribution."""
     mode: float
     """The likeliest value."""
 
@@ -110,7 +108,6 @@ class Normal(_Truncated):
     """A normal distribution. `mean` and `sd` are those before any bounds cut it."""
 
     distribution: Literal["normal"]
-    """Names the distribution."""
     mean: float
     """The mean."""
     sd: Positive
@@ -127,7 +124,6 @@ class Lognormal(_Truncated):
     """A lognormal distribution. `median` and `cv` are those before any bounds cut it."""
 
     distribution: Literal["lognormal"]
-    """Names the distribution."""
     median: Positive
     """The median."""
     cv: Annotated[float, Field(ge=1e-6, le=10)]
@@ -147,7 +143,6 @@ class Discrete(Section):
     """One of a few values."""
 
     distribution: Literal["discrete"]
-    """Names the distribution."""
     values: Annotated[list[float], Field(min_length=1, max_length=10_000)]
     """The values that can be drawn."""
     weights: list[Annotated[NotNegative, Field(le=1e12)]] | None = None

@@ -9,14 +9,13 @@ from leadline.results.finished import Finding
 from leadline.results.labelled import joined, labelled
 from leadline.results.tidy import stack
 from leadline.scenarios.study import Study
-from leadline.studies.effects import effects
 from leadline.studies.life_table import findings
 from leadline.studies.life_table.case import Case, read_case
-from leadline.studies.life_table.description import describe
+from leadline.studies.life_table.findings import describe
 from leadline.studies.life_table.keys import LifeTableSettings
 from leadline.studies.life_table.outcome import Outcome, Sample
 from leadline.studies.life_table.tables import TABLES
-from leadline.studies.plan import Read, Stage, Summary
+from leadline.studies.plan import Read, Stage, Summary, effects
 from leadline.sweep.pieces import Holdings
 
 

@@ -14,8 +14,8 @@ from leadline.report.charts import (
     probability,
     tooltip,
 )
+from leadline.report.common import left_out, named_rows
 from leadline.report.figure import Figure, Picker
-from leadline.report.named import left_out, named_rows
 from leadline.report.parts import Choice, Part, Section, Table
 from leadline.report.ranking import ranking
 from leadline.report.text import words

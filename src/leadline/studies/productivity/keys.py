@@ -9,12 +9,7 @@ from leadline.core.sections import Section, WrongKey
 from leadline.scenarios.scenario import Scenario, Settings
 from leadline.scenarios.schema.curves import Dome, Flat, Gillnet, KnifeEdge, LinearLitter, Logistic
 from leadline.scenarios.schema.growth import Growth, GrowthBySex, LengthSpread, LengthUnit, Weight
-from leadline.scenarios.schema.shapes import (
-    MAX_AGE,
-    OBVIOUS_CURVE,
-    SHARED_OR_BY_SEX,
-    by_shape,
-)
+from leadline.scenarios.schema.shapes import MAX_AGE, OBVIOUS_CURVE, Sexed, by_shape
 from leadline.tables.source import Name, TableSource
 
 MOST_SPECIES = 200
@@ -39,10 +34,7 @@ class Species(Section):
     """Pups of both sexes in a litter."""
     breeding_interval: Annotated[float, Field(ge=0.05, le=50)] = 1.0
     """Years from one litter to the next."""
-    growth: Annotated[
-        Annotated[Growth, Tag("<shared>")] | Annotated[GrowthBySex, Tag("<by sex>")],
-        SHARED_OR_BY_SEX,
-    ]
+    growth: Sexed[Growth, GrowthBySex]
     """Length at age, shared or by sex."""
     weight: Weight
     """Weight in kg, taken at the mean length of each age."""

@@ -10,15 +10,8 @@ from leadline.biology.productivity import NoProductivity
 from leadline.core.arrays import Arrays, Floats, Ints
 from leadline.results.tidy import tidy
 from leadline.scenarios.sensitivity import Response
-from leadline.studies.productivity.case import Case
-from leadline.studies.productivity.populations import PopulationList
-from leadline.studies.productivity.work import (
-    CURVE_POINTS,
-    DERIVED,
-    GREATEST_FISHING_MORTALITY,
-    STATES,
-    Life,
-)
+from leadline.studies.productivity import work
+from leadline.studies.productivity.case import Case, PopulationList
 
 _UNKNOWN_LIMIT = "a species in the region has no productivity, so its limit is not known"
 
@@ -41,9 +34,9 @@ class Outcome:
         for species, life in enumerate(self.case.lives):
             if np.isnan(msy[species]):
                 problems.append(_why_not(life))
-            elif self.limit[species] > 0.999 * GREATEST_FISHING_MORTALITY:
-                cause = f"a fishing mortality of {GREATEST_FISHING_MORTALITY:g}, the greatest tried"
-                problems.append(f"yield is still rising at {cause}")
+            elif self.limit[species] > 0.999 * work.GREATEST_FISHING_MORTALITY:
+                cause = f"a fishing mortality of {work.GREATEST_FISHING_MORTALITY:g}"
+                problems.append(f"yield is still rising at {cause}, the greatest tried")
             elif msy[species] > 0.999 * crash[species]:
                 problems.append("yield is greatest at the very rate at which the stock collapses")
             else:
@@ -59,9 +52,9 @@ class Outcome:
                 {
                     "scenario": self.name,
                     "species": self.species[solved],
-                    "fishing_mortality": CURVE_POINTS,
+                    "fishing_mortality": work.CURVE_POINTS,
                 },
-                **dict(zip(STATES, curves[solved].swapaxes(0, 1), strict=True)),
+                **dict(zip(work.STATES, curves[solved].swapaxes(0, 1), strict=True)),
             )
         if self.case.populations:
             tables |= self._yields(self.case.populations)
@@ -87,11 +80,14 @@ class Outcome:
         return tidy(
             {"scenario": self.name, "species": self.species},
             title=np.array(list(self.titles.values()), dtype=object),
-            **dict(zip(DERIVED, self._arrays["derived"].T, strict=True)),
+            **dict(zip(work.DERIVED, self._arrays["derived"].T, strict=True)),
             fishing_mortality_at_msy=self.limit,
             harvest_rate_at_msy=self._arrays["msy_harvest_rate"],
             crash_fishing_mortality=-np.log1p(-np.where(np.isinf(crash), np.nan, crash)),
-            **{f"{name}_at_msy": its for name, its in zip(STATES, self._at_own_limit, strict=True)},
+            **{
+                f"{name}_at_msy": its
+                for name, its in zip(work.STATES, self._at_own_limit, strict=True)
+            },
             spawning_over_exploitable=self._arrays["spawning_over_exploitable"],
             note=np.array(notes, dtype=object),
         )
@@ -155,7 +151,7 @@ def _sums(group: Ints, tonnes: dict[str, Floats]) -> Arrays:
     return {name: np.bincount(group, values) for name, values in tonnes.items()}
 
 
-def _why_not(life: Life) -> str:
+def _why_not(life: work.Life) -> str:
     try:
         life.productivity()
     except NoProductivity as reason:

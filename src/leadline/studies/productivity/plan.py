@@ -9,8 +9,7 @@ from leadline.results.finished import Finding
 from leadline.results.labelled import joined, labelled
 from leadline.results.tidy import stack
 from leadline.scenarios.study import Study
-from leadline.studies.effects import effects
-from leadline.studies.plan import Read, Stage, Summary
+from leadline.studies.plan import Read, Stage, Summary, effects
 from leadline.studies.productivity import findings
 from leadline.studies.productivity.case import read_cases
 from leadline.studies.productivity.keys import ProductivitySettings
@@ -48,7 +47,9 @@ class ProductivityPlan:
 
 def _dataset(tables: dict[str, pd.DataFrame]) -> xr.Dataset:
     spec = TABLES["productivity"]
-    parts = [labelled(tables["productivity"], spec, *spec.columns)]
+    parts = [
+        labelled(tables["productivity"], spec, *spec.columns, "compensation_ratio", "steepness")
+    ]
     if "yields" in tables:
         spec = TABLES["yields"]
         columns = ("msy_t", "precautionary_msy_t", "spawning_depletion")

@@ -4,8 +4,8 @@ import pandas as pd
 
 from leadline.report import common, theme
 from leadline.report.charts import amount, category, colour, layer, layers, panels, tooltip
+from leadline.report.common import left_out, named_rows
 from leadline.report.figure import Figure, Picker
-from leadline.report.named import left_out, named_rows
 from leadline.report.parts import Choice, Fold, Part, Section, Table
 from leadline.report.ranking import ranking
 from leadline.results.finished import Results

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from leadline.biology import lengths
+from leadline.biology.growth import unspread
 from leadline.biology.productivity import first_adult_age
 from leadline.core.arrays import Floats
 from leadline.core.sections import WrongKey
@@ -66,7 +66,7 @@ def _caught(species: Species, model: ProductivityModel, sex: Sex, plus_group: in
     growth = _growth(species, sex)
     age = np.arange(plus_group + 1.0)
     length = growth.length(age + 0.5)
-    spread = model.length_spread.about(length) if model.length_spread else lengths.unspread(length)
+    spread = model.length_spread.about(length) if model.length_spread else unspread(length)
     fish = Fish(age[:, None], spread.length, model.length_unit, growth)
     # Averaging ones can give a hair more than one.
     selectivity = np.minimum(spread.mean(species.selectivity.at(fish)), 1.0)

@@ -1,16 +1,24 @@
 """All that one scenario's refits say about its programme."""
 
 from dataclasses import dataclass
+from math import isnan
 
 import numpy as np
 
 from leadline.core.arrays import Flags, Floats
-from leadline.studies.tagging.curves import LEAST_SIZES, PowerCurve, fit_power_curve
+from leadline.scenarios.sensitivity import Response
+from leadline.studies.tagging.curves import (
+    FURTHEST,
+    LEAST_SIZES,
+    Need,
+    PowerCurve,
+    fit_power_curve,
+    releases_needed,
+)
 from leadline.studies.tagging.keys import TaggingScenario, Target
 from leadline.studies.tagging.precision import MEASURES, SUMMARIES, Precision, measure_precision
 from leadline.studies.tagging.programme import LEAST_RATE, Programme
 from leadline.studies.tagging.simulation import Refits
-from leadline.studies.tagging.targets import Need, releases_needed
 
 
 @dataclass(frozen=True)
@@ -69,3 +77,31 @@ def evaluate(scenario: TaggingScenario, programme: Programme, refits: Refits) ->
     chosen = precision.usable & (refits.level >= scenario.settings.curves.from_releases)
     of_all = None if np.array_equal(chosen, precision.usable) else curves_over(precision.usable)
     return Evaluation(scenario, programme, refits, precision, curves_over(chosen), of_all)
+
+
+def responses_of(evaluation: Evaluation, size: int) -> dict[str, Response]:
+    """The mean relative standard error with `size` releases, and each target's releases."""
+    responses = {f"mean_relative_se:{size}": _mean_relative_se(evaluation, size)}
+    for name, target in evaluation.scenario.settings.targets.items():
+        responses[f"releases_needed:{name}"] = _releases(evaluation, target)
+    return responses
+
+
+def _mean_relative_se(evaluation: Evaluation, size: int) -> Response:
+    at_size = evaluation.precision.usable & (evaluation.refits.level == size)
+    if not at_size.any():
+        return Response.absent(f"there is no result with {size:,} releases")
+    samples = evaluation.precision.samples_of("relative_se", "mean")[:, at_size.argmax()]
+    return Response.resampled(float(samples[0]), samples[1:])
+
+
+def _releases(evaluation: Evaluation, target: Target) -> Response:
+    need = evaluation.need(target)
+    if need.outcome == "below_sizes":
+        return Response.absent("the target is met below the sizes of the power curve")
+    if isnan(need.releases):
+        return Response.absent("no power curve reaches the target")
+    draws = evaluation.curve_of(target).releases_for(target.at_most)[1:]
+    # One resample with a nearly flat curve would swamp the standard error, so none is given.
+    draws = np.where(draws <= FURTHEST * need.releases, draws, np.nan)
+    return Response.resampled(need.releases, draws)

@@ -1,4 +1,4 @@
-"""A tagging study's results, in plain sentences."""
+"""What was understood of a tagging study, and what it comes to, in plain sentences."""
 
 from collections.abc import Iterator
 from math import isnan
@@ -7,12 +7,20 @@ import numpy as np
 
 from leadline.core.arrays import Floats
 from leadline.core.formatting import number, to_error
-from leadline.results.finished import Finding
+from leadline.results.finished import Finding, findings_of
+from leadline.studies.tagging.curves import smallest_size_met
 from leadline.studies.tagging.evaluation import Evaluation
-from leadline.studies.tagging.keys import Target
+from leadline.studies.tagging.keys import TaggingScenario, Target
 from leadline.studies.tagging.precision import MEASURES, monte_carlo_se
-from leadline.studies.tagging.targets import smallest_size_met
+from leadline.studies.tagging.programme import (
+    YEAR_DAYS,
+    Programme,
+    has_principal_power,
+    principal_power,
+)
 
+FEW_EXPERIMENTS = 100
+"""Fewer tend to miss the rare wild fits that make up much of a standard error."""
 _MEASURES = {"relative_bias": "relative bias", "relative_se": "relative standard error"}
 _SUMMARIES = {
     "min": "least",
@@ -22,6 +30,54 @@ _SUMMARIES = {
     "norm2": "2-norm of",
     "norm_inf": "greatest absolute",
 }
+
+
+def describe(scenario: TaggingScenario, programme: Programme, table: Floats) -> list[Finding]:
+    """`table` is the movement as it was read."""
+    notes = () if scenario.design else _notes(scenario, programme)
+    return findings_of(scenario.name, notes, _warnings(scenario, programme, table))
+
+
+def _notes(scenario: TaggingScenario, programme: Programme) -> Iterator[str]:
+    """What was understood, in annual terms: a slip of units shows there."""
+    settings, routes = scenario.settings, len(programme.routes[0])
+    sizes, steps_a_year = settings.releases.totals, YEAR_DAYS / settings.time.step_days
+    yield (
+        f"{len(programme.areas)} areas with {routes} movement rates, followed for"
+        f" {programme.steps / steps_a_year:.1f} years; {settings.uncertainty.replicates:,}"
+        f" experiments at each of {len(sizes)} sizes, from {sizes[0]:,} to {sizes[-1]:,} releases."
+    )
+    caught = 1 - (1 - programme.recapture) ** steps_a_year
+    shares = ", ".join(f"{a} {100 * c:.3g}%" for a, c in zip(programme.areas, caught, strict=True))
+    mortality = settings.tags.natural_mortality_per_step * steps_a_year
+    shedding = settings.tags.shedding_per_step * steps_a_year
+    yield (
+        f"In a year, natural mortality is {mortality:.3g}, tag shedding is {shedding:.3g}, and the"
+        f" share caught and reported is: {shares}."
+    )
+
+
+def _warnings(scenario: TaggingScenario, programme: Programme, table: Floats) -> Iterator[str]:
+    settings = scenario.settings
+    steps_a_year = YEAR_DAYS / settings.time.step_days
+    loss = settings.tags.natural_mortality_per_step + settings.tags.shedding_per_step
+    if loss * steps_a_year > 3:
+        yield (
+            f"Natural mortality and tag shedding add to {loss * steps_a_year:.3g} a year."
+            " Were annual rates given as rates per step?"
+        )
+    if settings.uncertainty.replicates < FEW_EXPERIMENTS:
+        yield (
+            f"With fewer than {FEW_EXPERIMENTS} experiments a size, standard errors tend to come"
+            " out low, and so do the releases needed."
+        )
+    if settings.movement.negative_rates == "close" and has_principal_power(programme.movement):
+        difference = np.abs(principal_power(programme.movement, steps_a_year) - table).max()
+        if difference > 1e-6:
+            yield (
+                "Routes that would need a negative rate are closed. The annual movement that is"
+                f" simulated differs from the table by up to {difference:.2g}."
+            )
 
 
 def advice_on(evaluation: Evaluation) -> Iterator[Finding]:

@@ -9,10 +9,10 @@ import xarray as xr
 
 from leadline.results.labelled import joined, labelled
 from leadline.results.tidy import tidy
+from leadline.studies.tagging.curves import smallest_size_met
 from leadline.studies.tagging.evaluation import Curves, Evaluation
 from leadline.studies.tagging.precision import MEASURES, SUMMARIES, monte_carlo_se, summarise
 from leadline.studies.tagging.tables import TABLES
-from leadline.studies.tagging.targets import smallest_size_met
 
 
 def tables_of(evaluation: Evaluation) -> dict[str, pd.DataFrame]:

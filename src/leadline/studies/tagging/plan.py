@@ -7,14 +7,12 @@ import pandas as pd
 from leadline.results.finished import Finding
 from leadline.results.tidy import stack
 from leadline.scenarios.study import Study
-from leadline.studies.effects import effects
-from leadline.studies.plan import Read, Stage, Summary
-from leadline.studies.tagging import description, findings
-from leadline.studies.tagging.evaluation import Evaluation, evaluate
+from leadline.studies.plan import Read, Stage, Summary, effects
+from leadline.studies.tagging import findings
+from leadline.studies.tagging.evaluation import Evaluation, evaluate, responses_of
 from leadline.studies.tagging.keys import Measure, TaggingScenario, TaggingSettings
 from leadline.studies.tagging.outcome import dataset_of, tables_of
 from leadline.studies.tagging.reading import build_programme, read_movement
-from leadline.studies.tagging.responses import responses_of
 from leadline.studies.tagging.simulation import Refits, refit_work
 from leadline.sweep.pieces import Holdings, Piece
 from leadline.sweep.unit import Unit
@@ -28,11 +26,8 @@ class TaggingPlan:
     def describe(self) -> list[Finding]:
         found: list[Finding] = []
         for scenario in self.study.scenarios:
-            programme = self.programmes[scenario.name]
-            if not scenario.design:
-                found += description.describe_programme(scenario, programme)
             movement = read_movement(scenario, self.study.tables)
-            found += description.check_programme(scenario, programme, movement)
+            found += findings.describe(scenario, self.programmes[scenario.name], movement)
         return found
 
     def stages(self, held: Holdings) -> list[Stage]:

@@ -8,14 +8,16 @@ import numpy as np
 from leadline.core.arrays import Floats
 from leadline.core.errors import suggestion
 from leadline.studies.tagging.keys import TaggingScenario
-from leadline.studies.tagging.movement import (
+from leadline.studies.tagging.programme import (
+    LEAST_RATE,
     YEAR_DAYS,
+    Programme,
     closing_negligible_routes,
     has_principal_power,
+    open_routes,
     principal_power,
     unreached_origins,
 )
-from leadline.studies.tagging.programme import LEAST_RATE, Programme, open_routes
 from leadline.tables import Table, Tables
 
 MOST_AREAS = 100

@@ -9,16 +9,7 @@ import pandas as pd
 
 from leadline.core.formatting import MISSING, exact, number, plus_minus, to_error
 from leadline.report import common
-from leadline.report.charts import (
-    Spec,
-    amount,
-    category,
-    colour,
-    layer,
-    layers,
-    picked,
-    tooltip,
-)
+from leadline.report.charts import Spec, amount, category, colour, layer, layers, picked, tooltip
 from leadline.report.figure import Figure, Picker
 from leadline.report.parts import Choice, Fold, KeyNumber, Part, Row, Section, Table
 from leadline.report.ranking import ranking
@@ -69,11 +60,8 @@ def _shown_tables(results: Results) -> Tables:
     """The rows of the scenarios that are drawn, labelled for the reader."""
     finished = results.tables["experiments"]["scenario"].unique().tolist()
     names = (common.named_scenarios(results) or finished)[:MOST_SHOWN]
-    labels = {
-        "scenario": common.scenario_labels(results),
-        "measure": _MEASURES,
-        "summary": _SUMMARIES,
-    }
+    scenarios = common.scenario_labels(results)
+    labels = {"scenario": scenarios, "measure": _MEASURES, "summary": _SUMMARIES}
     tables = {}
     for name in results.tables.keys() & TABLES:
         table = results.tables[name]

@@ -1,6 +1,6 @@
 """The tables of a tagging study."""
 
-from leadline.results.specs import INTERVAL, Column, TableSpec
+from leadline.results.specs import DRAWN, INTERVAL, Column, TableSpec
 
 _ERRORS = {
     "relative_bias": Column("Relative bias", error="relative_bias_mc_se"),
@@ -13,7 +13,6 @@ TABLES = {
     ),
     "experiments": TableSpec(
         "scenario releases",
-        expected_recaptures=Column("Expected recaptures"),
         replicates=Column("Fits"),
         failed=Column("Failed", drawn=True),
         at_bound=Column("On any bound", drawn=True),
@@ -29,22 +28,21 @@ TABLES = {
     "precision": TableSpec(
         "scenario releases measure summary",
         value=Column("The measure, summarised over the probabilities", error="mc_se"),
+        mc_se=Column("Monte Carlo standard error"),
         asymptotic=Column("The same from the Fisher information"),
     ),
     "power_curves": TableSpec(
         "scenario measure summary used_for_targets",
         from_releases=Column("Smallest size fitted", "fish", drawn=True),
         to_releases=Column("Largest size fitted", "fish", drawn=True),
-        a=Column("a", drawn=True),
+        a=DRAWN,
         b=Column("b", error="b_mc_se"),
         r_squared=Column("R²", drawn=True),
     ),
     "releases_needed": TableSpec(
         "scenario target measure summary",
-        at_most=Column("Target"),
         releases=Column("Releases needed", "fish", drawn=True),
-        lower=INTERVAL["lower"],
-        upper=INTERVAL["upper"],
+        **INTERVAL,
         smallest_size_met=Column("Smallest size that met it", "fish", drawn=True),
     ),
 }

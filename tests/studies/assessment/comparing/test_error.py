@@ -9,7 +9,7 @@ import xarray as xr
 
 from leadline.results.estimate import Estimate
 from leadline.results.verdicts import Sampling, difference, judge
-from leadline.studies.assessment.comparing.interpolation import slack
+from leadline.studies.assessment.comparing.match import slack
 from tests.support.comparing import compared, said, where, whiskery
 
 SMALL = {"until = 2010": "until = 2004", "to = 350, step = 10": "to = 400, step = 25"}

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from leadline.studies.assessment.diagnostics.hindcast import skill_of
 from leadline.studies.assessment.diagnostics.peels import possible_peels, run_peel
-from leadline.studies.assessment.diagnostics.retrospective import mohns_rho
+from leadline.studies.assessment.diagnostics.retrospective import mohns_rho, skill_of
 from leadline.studies.assessment.sources.fit.estimate import fit
 from tests.support.diagnosing import distorted, verdicts_on, with_indices, with_survey
 from tests.support.plain_fit import plain_history

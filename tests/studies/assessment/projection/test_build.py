@@ -47,10 +47,13 @@ def test_precision_is_double_only_when_nothing_is_random():
 
 
 def test_a_change_of_selectivity_is_the_same_as_a_scenarios():
-    changed = projection_of({"strategies.plan.selectivity.net.mesh_inches": 7}).stock.gears
-    expected = case_of({"fleets.net.selectivity.mesh_inches": 7}).stock.gears
+    usual = case_of({}).source.stock.gears
+    changed = usual.changing(
+        projection_of({"strategies.plan.selectivity.net.mesh_inches": 7}).gears
+    )
+    expected = case_of({"fleets.net.selectivity.mesh_inches": 7}).source.stock.gears
     assert (changed.catch_weight_kg == expected.catch_weight_kg).all()
-    assert (changed.selectivity != case_of({}).stock.gears.selectivity).any()
+    assert (changed.selectivity != usual.selectivity).any()
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.events import Quantity
 from leadline.studies.assessment.keys.projection import ProjectionSettings
 from leadline.studies.assessment.keys.strategies import Strategy
-from leadline.studies.assessment.sources import read_source
+from leadline.studies.assessment.plan import read_source
 from leadline.studies.loading import load_study
 from tests.support.paths import DOCS
 from tests.support.projection import as_toml
@@ -33,7 +33,7 @@ def test_an_example_is_a_sound_study(example, tmp_path):
         study.scenarios[0], read_source(study.scenarios[0], study.tables)
     ).projections
     assert projections.keys() == {"quota", *tables.get("strategies", ())}
-    assert set(projections["quota"].event_names) >= {*tables.get("events", ())}
+    assert set(projections["quota"].criteria.names) >= {*tables.get("events", ())}
 
 
 def test_every_rule_key_and_quantity_is_on_the_page():

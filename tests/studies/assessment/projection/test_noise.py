@@ -30,7 +30,7 @@ def test_the_generator_is_split_mix_64():
         return z ^ z >> 31
 
     out = np.empty((2, 1, 2, 3, 4), np.float32)
-    fill_uniform(np.uint64(2**63 + 5), np.array([9]), 100, out)
+    fill_uniform(np.uint64(2**63 + 5), np.array([9]), 100, *out)
     z = nth(nth(2**63 + 5, 9), (2 << 32) + 100 + 4 + 3)
     assert list(out[:, 0, 1, 2, 3] * 2**23) == [(z >> 41) + 0.5, (z >> 9) % 2**23 + 0.5]
 

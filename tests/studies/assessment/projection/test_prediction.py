@@ -1,4 +1,4 @@
-from dataclasses import replace
+from copy import copy
 
 import numpy as np
 import pytest
@@ -22,7 +22,8 @@ def test_without_noise_the_prediction_is_the_fitted_history(changes):
     )
     problem = case.source.problem
     before, after = fit(problem.until(2003)), fit(problem)
-    earlier = replace(case.source, fishery=problem.until(2003).fishery)
+    earlier = copy(case.source)
+    earlier.fishery = problem.until(2003).fishery
     catch_t = case.fishery.catch_t[:, 4:]
     predicted = predict_indices(case.scenario, earlier, before, catch_t, np.zeros((1, 6)))
     expected = before.catchability[0] * after.exploitable_biomass_t[0, 0, 4:10]

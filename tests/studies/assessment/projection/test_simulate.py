@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 
 from leadline.studies.assessment.projection import simulate
-from tests.support.projection import ONE_FLEET, Trial, exceeds, form, reaches
+from tests.support.projection import (
+    ONE_FLEET,
+    Trial,
+    exceeds,
+    form,
+    in_three_groups,
+    reaches,
+    stocks_that_differ,
+    together,
+)
 
 FORMS = ["beverton_holt", "capped_beverton_holt", "natural_mortality", "pup_survival"]
 RESIDUALS = {"parameters.recruitment_residuals": {"sigma": 0.4, "first_year": 2003}}
@@ -228,3 +237,22 @@ def test_single_precision_keeps_probabilities_for_a_hundred_years(changes):
     assert ((probability[..., -1] > 0.05) & (probability[..., -1] < 0.95)).any()
     assert abs(single.event_counts.mean(axis=1) / 4000 - probability).max() <= 0.0005
     np.testing.assert_allclose(single.mean_catch_t, double.mean_catch_t, rtol=1e-4)
+
+
+@pytest.mark.parametrize("name", FORMS)
+def test_a_stock_of_three_groups(name):
+    assert_agree(Trial(form(name), reshape=in_three_groups))
+
+
+@pytest.mark.parametrize("strategy", ["another mesh", "stick of msy", "trend"])
+def test_each_replicate_is_projected_with_its_own_biology_and_gears(strategy):
+    changes = {"strategies.plan": STRATEGIES[strategy]}
+    alone = [Trial(changes, reshape=change) for change in stocks_that_differ(3)]
+    mixed = Trial(changes)
+    mixed.replicates = together(mixed.replicates.shared, [trial.replicates for trial in alone])
+    for number, trial in enumerate(alone):
+        for name in ("total_biomass", "mature_biomass", "spawning_output", "catch"):
+            found, expected = mixed.kept[name][:, number], trial.plain[name][:, number]
+            np.testing.assert_allclose(found, expected, rtol=1e-6, atol=1e-5, err_msg=name)
+        counts = [each.outcomes.event_counts[:, number] for each in (mixed, trial)]
+        np.testing.assert_array_equal(*counts)

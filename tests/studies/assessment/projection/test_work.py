@@ -3,8 +3,8 @@ import pytest
 import xarray as xr
 
 from leadline.studies.assessment.projection import work
-from leadline.studies.assessment.projection.trials import trial_blocks
-from leadline.studies.assessment.source import ModelUnits
+from leadline.studies.assessment.summary.dataset import trial_blocks
+from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import nothing_held
 from leadline.sweep.unit import Unit
 from tests.support.projection import ONE_FLEET, Trial, case_of

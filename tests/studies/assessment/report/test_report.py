@@ -2,14 +2,16 @@
 
 import json
 import re
+from io import BytesIO
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from leadline.pipeline.reporting import export_figures, export_workbook, figures, write_report
+from leadline.pipeline.outputs import figures, write_report
 from leadline.report.parts import Choice, Fold, Row, Table
+from leadline.report.workbook import to_xlsx
 from leadline.results.finished import Results
 from leadline.studies.assessment.report.sections import sections
 from tests.support.browser import choose, opened
@@ -189,18 +191,13 @@ def test_risk_against_catch_is_of_missing_a_target(busy):
 
 
 def test_every_figure_and_table_is_exported(busy):
-    written = export_figures(busy, busy.out, ["svg"])
-    folder = busy.out.local_path
-    assert sorted(written) == sorted(
-        f"figures/{path.name}" for path in (folder / "figures").iterdir()
-    )
-    assert len(written) == len(figures(busy)) > 20
-    for name in written:
-        svg = (folder / name).read_text(encoding="utf-8")
+    drawings = figures(busy)
+    assert len(drawings) > 20
+    for name, figure in drawings.items():
+        svg = figure.render("svg").decode()
         assert not re.search("NaN|undefined|Infinity", svg), name
         assert ElementTree.fromstring(svg).find(".//{*}b") is None
-    export_workbook(busy, busy.out)
-    with pd.ExcelFile(folder / "tables.xlsx") as book:
+    with pd.ExcelFile(BytesIO(to_xlsx(busy.tables))) as book:
         assert book.sheet_names == list(busy.tables)
         assert AWKWARD in pd.read_excel(book, "scenarios")["title"].tolist()
         np.testing.assert_allclose(

@@ -1,6 +1,6 @@
 from urllib.parse import unquote
 
-from leadline.studies.assessment.summary.kept_trials import segment
+from leadline.studies.assessment.summary.dataset import segment
 
 
 def test_groups_stay_apart_and_legal_on_windows():

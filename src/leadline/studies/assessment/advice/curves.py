@@ -8,7 +8,7 @@ import numpy as np
 
 from leadline.core.arrays import Floats
 from leadline.results.estimate import Estimate
-from leadline.studies.assessment.projection.outcomes import Outcomes
+from leadline.studies.assessment.projection.design import Outcomes
 from leadline.sweep.pieces import Piece
 
 PERFORMANCE = ("mean_catch_t", "mean_shortfall_t", "mean_change_t", "collapse_probability")

@@ -8,7 +8,7 @@ import numpy as np
 
 from leadline.core.arrays import Floats
 from leadline.results.estimate import Estimate, crossing
-from leadline.scenarios.schema.years import resolve_year
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.advice.curves import Grid, Risk
 from leadline.studies.assessment.keys.advice import Constraint
 

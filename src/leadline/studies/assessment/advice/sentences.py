@@ -15,8 +15,9 @@ from leadline.core.formatting import (
     percent,
     plus_minus,
 )
+from leadline.results.tidy import where, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
-from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.summary.projected import LARGEST_JUMP
 
 _HEADLINE_PROBABILITIES = (0.1, 0.5, 0.9)
@@ -32,7 +33,7 @@ class Advice:
         self._weighted = [s.name for s in self._named if s.ensemble_weight > 0]
         # A lone scenario needs its name too, unless it is the study as written.
         self._needs_name = len(self._named) > 1 or bool(self._named[0].changes)
-        self._labels = dict(zip(tables["years"]["year"], tables["years"]["label"], strict=True))
+        self._labels = year_labels(tables)
 
     def sentences(self) -> Iterator[str]:
         yield from self._status()
@@ -68,9 +69,9 @@ class Advice:
             self._rows("history", scenario=self._base, quantity=f"{kind}_depletion")[-1]
             for kind in ("total", "mature")
         )
-        where = f" in scenario {self._base}" if self._needs_name else ""
+        within = f" in scenario {self._base}" if self._needs_name else ""
         yield (
-            f"At the start of {self._labels[total.year]}, total biomass{where} is "
+            f"At the start of {self._labels[total.year]}, total biomass{within} is "
             f"{percent(total.estimate)} of unfished{_interval(total)}, and mature biomass "
             f"{percent(mature.estimate)}{_interval(mature)}."
         )
@@ -111,7 +112,7 @@ class Advice:
         )
 
     def _todays_risk(self, strategy: Any, scenario: str, basis: str) -> str:
-        risk = self._select("risk", scenario=scenario, strategy=strategy.strategy)
+        risk = where(self._tables["risk"], scenario=scenario, strategy=strategy.strategy)
         last = risk[risk["year"] == risk["year"].max()]
         today = strategy.current_level
         catch = "today's catch" + f" of {number(today)} t" * (strategy.level_unit == "t")
@@ -153,7 +154,7 @@ class Advice:
         """Each strategy, with the ensemble or else the first scenario that can speak for it."""
         for strategy in self._rows("strategies"):
             alike = {"strategy": strategy.strategy, "level_unit": strategy.level_unit}
-            have = set(self._select("performance", **alike)["scenario"])
+            have = set(where(self._tables["performance"], **alike)["scenario"])
             wanted = [ENSEMBLE, self._base, *(scenario.name for scenario in self._named)]
             if scenario := next((name for name in wanted if name in have), None):
                 yield strategy, scenario
@@ -165,14 +166,10 @@ class Advice:
             return ", with the scenarios weighted together"
         return f" in scenario {self._weighted[0]} alone" if self._needs_name else ""
 
-    def _select(self, name: str, **labels: object) -> pd.DataFrame:
-        table = self._tables[name]
-        for column, label in labels.items():
-            table = table[table[column] == label]
-        return table
-
     def _rows(self, name: str, **labels: object) -> list[Any]:
-        return list(self._select(name, **labels).itertuples()) if name in self._tables else []
+        return (
+            list(where(self._tables[name], **labels).itertuples()) if name in self._tables else []
+        )
 
 
 def _interval(row: Any) -> str:

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from leadline.results.estimate import Estimate
-from leadline.results.manifest import listed_keys
+from leadline.results.finished import listed_keys
 from leadline.results.pair import Run
 from leadline.results.verdicts import Sampling
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.storage.packs import DamagedError
 from leadline.studies.assessment.advice.curves import PERFORMANCE, Grid, Risk
-from leadline.studies.assessment.projection.outcomes import Outcomes
+from leadline.studies.assessment.projection.design import Outcomes
 
 
 @dataclass(frozen=True)
@@ -89,13 +89,10 @@ class CurveReader:
         return replace(curves, risk=risk, sampling=replace(curves.sampling, by_replicate=True))
 
     def _sampling(self, scenario: str) -> Sampling:
-        trials = self.run.settings(scenario)["projection"]["trials"]
-        return Sampling(max(self._replicates[scenario], 1), trials, by_replicate=False)
-
-    @cached_property
-    def _replicates(self) -> dict[str, int]:
-        refits = self.run.results.tables["refits"]
-        return dict(zip(refits["scenario"], refits["replicates"].tolist(), strict=True))
+        settings, flags = self.run.settings(scenario), self.run.provenance["options"]
+        replicates = flags.get("replicates", settings["uncertainty"]["replicates"])
+        trials = flags.get("trials", settings["projection"]["trials"])
+        return Sampling(max(replicates, 1), trials, by_replicate=False)
 
     @cached_property
     def _keys(self) -> dict[str, list[str]]:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from leadline.core.arrays import Floats
+from leadline.core.arrays import Floats, Ints
 from leadline.core.formatting import number
 from leadline.results.estimate import Estimate
 from leadline.results.pair import Pair
@@ -15,18 +15,8 @@ from leadline.results.tidy import tidy
 from leadline.results.verdicts import difference
 from leadline.studies.assessment.advice.safe_catch import margin_of, safe_catch
 from leadline.studies.assessment.advice.tables import first_crossing
+from leadline.studies.assessment.comparing import meanings
 from leadline.studies.assessment.comparing.curves import Curves
-from leadline.studies.assessment.comparing.interpolation import (
-    common_levels,
-    interpolate,
-    slack,
-    slope_at,
-)
-from leadline.studies.assessment.comparing.meanings import (
-    moved_events,
-    redefined_events,
-    shifted_meanings,
-)
 from leadline.studies.assessment.keys.advice import Constraint
 
 _YEARS = ("year_before", "year_after")
@@ -50,8 +40,8 @@ class Reading(NamedTuple):
 class Match:
     def __init__(self, pair: Pair, before: Curves, after: Curves) -> None:
         self.pair, self.before, self.after = pair, before, after
-        self._redefined = redefined_events(pair, before, after)
-        self._moved = moved_events(before, after)
+        self._redefined = meanings.redefined_events(pair, before, after)
+        self._moved = meanings.moved_events(before, after)
         self._sides = before, after
         self._samplings = before.sampling, after.sampling
         self._labels = {"scenario": after.scenario, "strategy": after.strategy}
@@ -71,7 +61,7 @@ class Match:
 
     def cautions(self) -> Iterator[str]:
         yield from (self._moved | self._redefined).values()
-        yield from shifted_meanings(self.before, self.after)
+        yield from meanings.shifted_meanings(self.before, self.after)
         name = self.after.strategy
         if not self._unit:
             first, second = (f"{side.unit} in {side.run.label}" for side in self._sides)
@@ -208,3 +198,57 @@ def _common_unit(before: Curves, after: Curves) -> tuple[str, tuple[float, float
         if old and new and (len(units) > 1 or not math.isclose(old, new)):
             return "t", (old, new)
     return after.unit if len(units) == 1 else "", (1.0, 1.0)
+
+
+def common_levels(first: Floats, second: Floats) -> Floats:
+    """The levels of either grid that lie within both."""
+    levels: Floats = np.union1d(first, second)
+    within = (levels >= max(first[0], second[0])) & (levels <= min(first[-1], second[-1]))
+    return np.compress(within, levels)
+
+
+def interpolate(levels: Floats, curve: Estimate, at: Floats) -> Estimate:
+    """`curve` is [level, ...], and `at` lies within its levels."""
+    if np.isin(at, levels).all():
+        return curve[np.searchsorted(levels, at)]
+    below, share = _bracket(levels, at, curve.value.ndim)
+    low, high = curve[below], curve[below + 1]
+    return Estimate(
+        low.value * (1 - share) + high.value * share,
+        low.deviations * (1 - share) + high.deviations * share,
+    )
+
+
+def slack(levels: Floats, values: Floats, at: Floats) -> Floats:
+    """[at, ...] how far the curve may be from the line between its [level, ...] values.
+
+    It is taken to bend no more within a step than at the step's two ends together, and to
+    stay between the values there.
+    """
+    if np.isin(at, levels).all():
+        return np.zeros((len(at), *values.shape[1:]))
+    below, share = _bracket(levels, at, values.ndim)
+    steps, rises = _along_levels(np.diff(levels), values.ndim), np.diff(values, axis=0)
+    most = np.maximum(share, 1 - share) * abs(rises[below])
+    if len(levels) > 2:
+        ends = [(1, 1)] + [(0, 0)] * (values.ndim - 1)
+        bends = np.pad(abs(np.diff(rises / steps, axis=0)), ends, mode="edge")
+        bend = share * (1 - share) * (bends[below] + bends[below + 1])
+        most = np.minimum(most, steps[below] * bend)
+    return np.where((share == 0) | (share == 1), 0, most)
+
+
+def slope_at(levels: Floats, values: Floats, level: float) -> float:
+    """The size of the curve's slope. At one of its levels, that of the steeper side."""
+    touching = (levels[:-1] <= level * (1 + 1e-9)) & (level * (1 - 1e-9) <= levels[1:])
+    return float(abs(np.diff(values) / np.diff(levels))[touching].max(initial=0))
+
+
+def _bracket(levels: Floats, at: Floats, dimensions: int) -> tuple[Ints, Floats]:
+    """The position of the level below each of `at`, and the share of the way to the next."""
+    below = (np.searchsorted(levels, at, side="right") - 1).clip(0, len(levels) - 2)
+    return below, _along_levels((at - levels[below]) / np.diff(levels)[below], dimensions)
+
+
+def _along_levels(values: Floats, dimensions: int) -> Floats:
+    return values.reshape(-1, *[1] * (dimensions - 1))

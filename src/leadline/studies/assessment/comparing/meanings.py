@@ -7,7 +7,7 @@ from typing import Any
 from leadline.core.formatting import listing
 from leadline.results.pair import Pair
 from leadline.scenarios.scenario import ENSEMBLE
-from leadline.scenarios.schema.years import resolve_year
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.comparing.curves import Curves
 from leadline.studies.assessment.keys.events import Event
 

@@ -6,8 +6,7 @@ from typing import Self
 import numpy as np
 
 from leadline.core.arrays import Arrays, Floats
-from leadline.studies.assessment.sources.fit.fits import Fits
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,7 @@ from leadline.core.arrays import Floats
 from leadline.kernels.history import INVERSE_R0
 from leadline.studies.assessment.diagnostics.verdict import INTERVAL, NEAR
 from leadline.studies.assessment.sources.fit.estimate import fit, point_of
-from leadline.studies.assessment.sources.fit.fits import Fits
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 from leadline.studies.assessment.sources.fit.surface import Surface
 
 _FIRST_VALUES, _MOST_ROUNDS = 9, 20

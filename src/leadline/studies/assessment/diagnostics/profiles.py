@@ -16,9 +16,8 @@ from leadline.studies.assessment.diagnostics.verdict import (
     NEAR,
     Verdict,
 )
-from leadline.studies.assessment.sources.fit.fits import Fits
 from leadline.studies.assessment.sources.fit.parameters import Parameter
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 
 
 def run_profile(problem: Problem, row: int, stored: list[Arrays]) -> Arrays:

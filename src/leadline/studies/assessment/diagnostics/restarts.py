@@ -7,8 +7,7 @@ from leadline.core.arrays import Arrays, Floats
 from leadline.core.formatting import percent
 from leadline.core.streams import stream
 from leadline.studies.assessment.diagnostics.verdict import BETTER, BETTER_FIT, INTERVAL, Verdict
-from leadline.studies.assessment.sources.fit.fits import Fits
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 
 DIFFERENT = 0.1
 """A fit whose latest biomass or depletion differs by this share tells another story."""

@@ -8,8 +8,7 @@ import pandas as pd
 from leadline.core.arrays import Floats
 from leadline.core.formatting import number
 from leadline.studies.assessment.diagnostics.verdict import Verdict
-from leadline.studies.assessment.sources.fit.fits import Fits
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 
 LEVEL = 0.05
 

@@ -7,16 +7,17 @@ from typing import Self
 import pandas as pd
 
 from leadline.results.finished import Finding
-from leadline.studies.assessment.diagnostics.hindcast import judge_hindcast
 from leadline.studies.assessment.diagnostics.peels import Peel, possible_peels, run_peel
 from leadline.studies.assessment.diagnostics.profiles import Profile, judge_profiles, run_profile
 from leadline.studies.assessment.diagnostics.restarts import judge_restarts, run_restarts
-from leadline.studies.assessment.diagnostics.retrospective import judge_retrospective
+from leadline.studies.assessment.diagnostics.retrospective import (
+    judge_hindcast,
+    judge_retrospective,
+)
 from leadline.studies.assessment.diagnostics.runs import judge_residuals
 from leadline.studies.assessment.diagnostics.verdict import Verdict
 from leadline.studies.assessment.plan import AssessmentPlan
-from leadline.studies.assessment.sources.fit.fits import Fits
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 from leadline.studies.assessment.sources.fit.source import FitSource
 from leadline.studies.assessment.sources.fit.work import best_fit
 from leadline.studies.plan import Read

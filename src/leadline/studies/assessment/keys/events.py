@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from leadline.core.formatting import capitalised, counted
 from leadline.core.sections import Section, WrongKey
-from leadline.scenarios.schema.years import Year, resolve_year
+from leadline.scenarios.schema.shapes import Year, resolve_year
 
 Quantity = Literal[
     "total_biomass", "mature_biomass", "spawning_output", "pup_production", "harvest_rate", "catch"

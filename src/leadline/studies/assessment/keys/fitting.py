@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from leadline.core.sections import NotNegative, Positive, Section, WrongKey
-from leadline.scenarios.schema.years import Year
+from leadline.scenarios.schema.shapes import Year
 
 MOST_REPLICATES = 1_000_000
 
@@ -56,7 +56,6 @@ class NormalPrior(Section):
     """A normal prior, cut off at the parameter's bounds."""
 
     distribution: Literal["normal"]
-    """Selects this prior."""
     mean: float
     """Its mean."""
     sd: Positive
@@ -67,7 +66,6 @@ class LognormalPrior(Section):
     """A normal prior on the parameter's logarithm, cut off at its bounds."""
 
     distribution: Literal["lognormal"]
-    """Selects this prior."""
     median: Positive
     """Its median."""
     sigma: Positive

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from leadline.core.sections import Fraction, Section, WrongKey
-from leadline.scenarios.schema.years import Year
+from leadline.scenarios.schema.shapes import Year
 
 Cv = Annotated[float, Field(ge=0, le=5)]
 """A coefficient of variation. Anything larger is taken for a percentage."""

@@ -8,14 +8,7 @@ from leadline.core.sections import Positive, Section, WrongKey
 from leadline.scenarios.schema.curves import KnifeEdge, LitterSize, Ogive
 from leadline.scenarios.schema.growth import Growth, GrowthBySex, LengthSpread, LengthUnit, Weight
 from leadline.scenarios.schema.mortality import Hoenig, JensenGrowth, JensenMaturity, Pauly, Rate
-from leadline.scenarios.schema.shapes import (
-    MAX_AGE,
-    SHARED_OR_BY_SEX,
-    Age,
-    BySex,
-    Column,
-    by_shape,
-)
+from leadline.scenarios.schema.shapes import MAX_AGE, Age, BySex, Column, Sexed, by_shape
 from leadline.tables.source import TableSource
 
 _PlusGroup = Annotated[int, Field(ge=1, le=MAX_AGE)]
@@ -25,16 +18,6 @@ class MaxAgeBySex(BySex[_PlusGroup]):
     """The age of the plus group for each sex."""
 
 
-_MaxAge = Annotated[
-    Annotated[_PlusGroup, Tag("<shared>")] | Annotated[MaxAgeBySex, Tag("<by sex>")],
-    SHARED_OR_BY_SEX,
-]
-
-
-_Growth = Annotated[
-    Annotated[Growth, Tag("<shared>")] | Annotated[GrowthBySex, Tag("<by sex>")],
-    SHARED_OR_BY_SEX,
-]
 _OneWeight = Annotated[
     Annotated[Weight, Tag("<table>")] | Annotated[Column, Tag("<column>")],
     by_shape("<column>", expected="{ a, b } or { column }"),
@@ -45,19 +28,12 @@ class WeightBySex(BySex[_OneWeight]):
     """A weight at length for each sex."""
 
 
-_Weight = Annotated[
-    Annotated[_OneWeight, Tag("<shared>")] | Annotated[WeightBySex, Tag("<by sex>")],
-    SHARED_OR_BY_SEX,
-]
-
-
 class FromProductivity(Section):
     """The productivity analysis: the juvenile and adult mortality, shared by the sexes, that suit
     the stock's maturity, litter size and life span. `parameters.steepness = "productivity"` takes
     the steepness that goes with them."""
 
     estimator: Literal["productivity"]
-    """Names the estimator."""
     max_age: Annotated[int, Field(ge=1, le=MAX_AGE)]
     """The greatest age observed, which need not be the plus group."""
     pups_per_year: Positive | None = None
@@ -69,7 +45,6 @@ class BalancedJuveniles(Section):
     """Solve for the mortality of age 0 at which the unfished stock's pups just replace it."""
 
     method: Literal["balanced"]
-    """Names the method."""
     adult_age: Annotated[int, Field(ge=1, le=MAX_AGE)] = 1
     """The first age with `natural_mortality`. Mortality falls geometrically from age 0 to it."""
 
@@ -93,12 +68,6 @@ class MortalityBySex(BySex[_OneMortality]):
     """A natural mortality for each sex."""
 
 
-NaturalMortality = Annotated[
-    Annotated[_OneMortality, Tag("<shared>")] | Annotated[MortalityBySex, Tag("<by sex>")],
-    SHARED_OR_BY_SEX,
-]
-
-
 class StockSettings(Section):
     """The stock's biology, from curves, from a table by age, or from both."""
 
@@ -108,20 +77,20 @@ class StockSettings(Section):
     `length` each stand in for a key."""
     sexes: Literal[1, 2] | None = None
     """Two by default; with an at-age table, one unless it has a `sex` column."""
-    max_age: _MaxAge | None = None
+    max_age: Sexed[_PlusGroup, MaxAgeBySex] | None = None
     """The age of the plus group, shared or by sex. An at-age table gives its own."""
     length_unit: LengthUnit | None = None
     """The unit of every length in the study. Needed whenever there are lengths."""
-    growth: _Growth | None = None
+    growth: Sexed[Growth, GrowthBySex] | None = None
     """Length at age, shared or by sex."""
     length_spread: LengthSpread | None = None
     """If given, weight and selectivity are averaged over the lengths of each age."""
     size_timing: Literal["start", "mid"] = "mid"
     """When in the year length is taken for biomass, maturity and litter size: at age a + 0.5
     ("mid") or a ("start"). The catch is always of fish aged a + 0.5."""
-    weight: _Weight | None = None
+    weight: Sexed[_OneWeight, WeightBySex] | None = None
     """Weight in kg, shared or by sex."""
-    natural_mortality: NaturalMortality | None = None
+    natural_mortality: Sexed[_OneMortality, MortalityBySex] | None = None
     """Per year: a number, a list from age 0 whose last value repeats, or an estimator; shared or
     by sex."""
     juvenile_mortality: BalancedJuveniles | None = None

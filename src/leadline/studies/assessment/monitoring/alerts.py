@@ -1,12 +1,37 @@
-"""The alerts that a new entry raises."""
+"""The alerts that a study asks for: whether each could be raised, and when it is."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
+from leadline.core.errors import InputError
 from leadline.core.formatting import exact, number
-from leadline.studies.assessment.monitoring.words import safe_level, safe_name, status_words
+from leadline.scenarios.study import Study
+from leadline.studies.assessment.keys.study import AssessmentSettings
+from leadline.studies.assessment.monitoring.readings import (
+    safe_level,
+    safe_name,
+    status_words,
+    watched_scenarios,
+)
 from leadline.studies.monitor import Alert, Reading
+
+
+def check_alerts(study: Study[AssessmentSettings]) -> None:
+    settings, alerts = study.settings, study.settings.alerts
+    for scenario in study.scenarios:
+        if scenario.settings.alerts != alerts:
+            raise scenario.error("alerts", "these are the same for the whole study")
+    if alerts is None:
+        return
+    if not study.selection:
+        watched_scenarios(study)
+    if alerts.safe_catch_moved_by is not None and not settings.constraints:
+        cause = "the study has no safe catch: add a [constraints.NAME] table"
+        raise InputError(study.file, "alerts.safe_catch_moved_by", cause)
+    if alerts.index_outside is not None and not settings.indices:
+        cause = "the study has no index: add an [indices.NAME] table"
+        raise InputError(study.file, "alerts.index_outside", cause)
 
 
 def low_status(readings: list[Reading]) -> Iterator[Alert]:

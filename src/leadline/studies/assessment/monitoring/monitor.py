@@ -3,20 +3,22 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from leadline.report.parts import Section
 from leadline.results.finished import Results
 from leadline.results.verdicts import WITHIN
 from leadline.studies.assessment.case import Case, Work
-from leadline.studies.assessment.keys import AssessmentSettings
+from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.monitoring import alerts, predictions
-from leadline.studies.assessment.monitoring.losses import lost_index_values, lost_years
-from leadline.studies.assessment.monitoring.predictions_report import prediction_parts
-from leadline.studies.assessment.monitoring.readings import take_readings
-from leadline.studies.assessment.monitoring.trends import trends
-from leadline.studies.assessment.monitoring.watched import base_case, watched_scenarios
-from leadline.studies.assessment.monitoring.words import key_numbers
+from leadline.studies.assessment.monitoring.readings import (
+    base_case,
+    key_numbers,
+    take_readings,
+    watched_scenarios,
+)
+from leadline.studies.assessment.monitoring.report import prediction_parts, trends
 from leadline.studies.assessment.plan import AssessmentPlan
 from leadline.studies.monitor import Alert, Loss, Previous, Review
 
@@ -32,10 +34,10 @@ class AssessmentMonitor:
         self.essence: object = _settings(plan.study.settings), plan.study.designs, cases
 
     def losses(self, previous: Previous) -> Iterator[Loss]:
-        yield from lost_years(self.cases, previous.results)
+        yield from _lost_years(self.cases, previous.results)
         for name, earlier in _cases_of(previous).items():
             if name in self.cases:
-                yield from lost_index_values(self.cases[name], earlier)
+                yield from _lost_index_values(self.cases[name], earlier)
 
     def review(
         self, results: Results, previous: Previous | None, changes: Mapping[str, pd.DataFrame]
@@ -82,3 +84,39 @@ def _essence(case: Case) -> tuple[object, ...]:
 def _settings(settings: AssessmentSettings) -> dict[str, Any]:
     """`data` says only where the table is and how it is written."""
     return {key: value for key, value in settings if key not in ("title", "data")}
+
+
+def _lost_years(cases: Mapping[str, Case], previous: Results) -> Iterator[Loss]:
+    labels = previous.tables["years"].set_index("year")["label"]
+    history = previous.tables["history"]
+    fished = history[history["quantity"] == "harvest_rate"].groupby("scenario", observed=True)
+    spans = {name: range(years.min(), years.max() + 1) for name, years in fished["year"]}
+    # A scenario that is new, or renamed, answers for the years that all the earlier ones had.
+    shared = range(max(s.start for s in spans.values()), min(s.stop for s in spans.values()))
+    known = [case for name, case in cases.items() if name in spans]
+    for case in known or list(cases.values())[:1]:
+        had, fishery = spans.get(case.scenario.name, shared), case.fishery
+        if had and (fishery.years[0] > had[0] or fishery.years[-1] < had[-1]):
+            cause = (
+                f"the data run from {fishery.year_labels[0]} to {fishery.year_labels[-1]}, but the "
+                f"last entry's ran from {labels[had[0]]} to {labels[had[-1]]}. The file may be "
+                "half written, or an old copy."
+            )
+            yield case.scenario.settings.data.file, "", cause
+
+
+def _lost_index_values(case: Case, earlier: Case) -> Iterator[Loss]:
+    settings = case.scenario.settings
+    _, here, there = np.intersect1d(case.fishery.years, earlier.fishery.years, return_indices=True)
+    now, before = case.source.indices, earlier.source.indices
+    for row, (name, index) in enumerate(settings.indices.items()):
+        was = earlier.scenario.settings.indices.get(name)
+        if was and (was.column, was.effort) == (index.column, index.effort):
+            had = ~np.isnan(before.observed[before.names.index(name), there])
+            if len(lost := here[had & np.isnan(now.observed[row, here])]):
+                more = f" and {len(lost) - 1} more" if len(lost) > 1 else ""
+                cause = (
+                    f"index '{name}' has no value in {case.fishery.year_labels[lost[0]]}{more}, "
+                    "where the last entry had one. The file may be half written."
+                )
+                yield settings.data.file, f"column '{index.column or index.effort}'", cause

@@ -9,14 +9,13 @@ import pandas as pd
 from leadline.core.arrays import Floats
 from leadline.core.formatting import exact, listing
 from leadline.core.streams import stream
-from leadline.results.finished import Results
-from leadline.results.manifest import listed_keys
+from leadline.results.finished import Results, listed_keys
 from leadline.scenarios.study import Study
 from leadline.studies.assessment.case import Case
-from leadline.studies.assessment.keys import AssessmentSettings
-from leadline.studies.assessment.monitoring.watched import watched_scenarios
+from leadline.studies.assessment.keys.study import AssessmentSettings
+from leadline.studies.assessment.monitoring.readings import watched_scenarios
 from leadline.studies.assessment.projection.prediction import DRAWS, predict_indices
-from leadline.studies.assessment.sources.fit.fits import Fits
+from leadline.studies.assessment.sources.fit.problem import Fits
 from leadline.studies.assessment.sources.fit.source import FitSource
 
 USUAL_COVERAGE = 0.95

@@ -4,10 +4,10 @@ import numpy as np
 
 from leadline.core.errors import suggestion
 from leadline.population.stock import Gears
-from leadline.scenarios.schema.years import resolve_year
-from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.keys.projection import ProjectionSettings
 from leadline.studies.assessment.keys.strategies import Strategy
+from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.events import read_criteria
 from leadline.studies.assessment.projection.noise import NoiseModel, log_sigma
@@ -128,7 +128,7 @@ def _current_level(strategy: Strategy, rule: HarvestRule) -> float | None:
 
 def _check_size(scenario: AssessmentScenario, name: str, projection: Projection) -> None:
     cells = len(projection.levels) * len(projection.years)
-    counts = cells * len(projection.event_names) * scenario.settings.uncertainty.replicates
+    counts = cells * len(projection.criteria.names) * scenario.settings.uncertainty.replicates
     kept = cells * projection.trials * projection.keep_trials
     for key, what, size, most in (
         (f"strategies.{name}.levels", "levels × years", cells, MOST_LEVEL_YEARS),

@@ -1,13 +1,18 @@
-"""All that determines the projection of one strategy, apart from the operating models."""
+"""All that determines a strategy's projection, bar the operating models, and what it keeps."""
 
 from dataclasses import dataclass, field
 from typing import Literal
 
-from leadline.core.arrays import Floats
+import numpy as np
+from numpy.typing import NDArray
+
+from leadline.core.arrays import Floats, Ints, Stored
 from leadline.population.stock import Gears
 from leadline.studies.assessment.projection.events import Criteria
 from leadline.studies.assessment.projection.noise import NoiseModel
 from leadline.studies.assessment.projection.rules import HarvestRule
+
+Counts = NDArray[np.unsignedinteger]
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,22 @@ class Projection:
     current_level: float | None = field(compare=False)
     """The level that equals the catch in the last year of data, where levels are catches."""
 
-    @property
-    def event_names(self) -> tuple[str, ...]:
-        return self.criteria.names
+
+@dataclass(frozen=True)
+class Outcomes(Stored):
+    """One strategy's trials for some levels and replicates, reduced to counts and means."""
+
+    level: Floats
+    replicate: Ints
+    event_counts: Counts
+    """[level, replicate, event, year] trials in which the event holds."""
+    once_counts: Counts
+    """[level, replicate, event] trials in which it holds at least once in the risk years."""
+    collapse_counts: Counts
+    """[level, replicate] trials in which the catch asked for could not always be taken."""
+    mean_catch_t: Floats
+    """[level, replicate] the catch achieved, over trials and years."""
+    mean_shortfall_t: Floats
+    """[level, replicate] the catch asked for less that achieved."""
+    mean_change_t: Floats
+    """[level, replicate] the absolute change in achieved catch from one year to the next."""

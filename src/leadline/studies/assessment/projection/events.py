@@ -7,10 +7,10 @@ import numpy as np
 from leadline.core.arrays import Floats
 from leadline.population.operating_models import OperatingModels
 from leadline.population.stock import Stock
-from leadline.scenarios.schema.years import resolve_year
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.keys import AssessmentScenario
 from leadline.studies.assessment.keys.events import Condition
+from leadline.studies.assessment.keys.study import AssessmentScenario
 
 MOST_EVENTS = 50
 

@@ -7,7 +7,7 @@ import numpy as np
 from leadline.core.arrays import Floats
 from leadline.core.streams import stream
 from leadline.population.operating_models import OperatingModels
-from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.build import read_noise
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.events import Criteria

@@ -1,22 +1,18 @@
 """Every strategy in one form: catches planned ahead, then a response to the stock."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from leadline.core.arrays import Floats
 from leadline.core.errors import suggestion
-from leadline.studies.assessment.keys import AssessmentScenario
-from leadline.studies.assessment.keys.strategies import (
-    CatchSchedule,
-    ConstantHarvestRate,
-    Feedback,
-    HockeyStick,
-    IndexTrend,
-    Strategy,
-)
+from leadline.studies.assessment.keys import strategies
+from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.noise import log_sigma
-from leadline.studies.assessment.source import Source
+
+if TYPE_CHECKING:  # workers import this module, and pandas would slow their start
+    from leadline.studies.assessment.source import Source
 
 
 @dataclass(frozen=True)
@@ -63,7 +59,7 @@ class HarvestRule:
     watches: WatchedStock | WatchedIndex | None = None
 
 
-def read_rule(scenario: AssessmentScenario, name: str, source: Source, years: int) -> HarvestRule:
+def read_rule(scenario: AssessmentScenario, name: str, source: "Source", years: int) -> HarvestRule:
     strategy, key = scenario.settings.strategies[name], f"strategies.{name}"
     decided, current = len(strategy.decided_catch_t), float(source.fishery.catch_t[:, -1].sum())
     if decided >= years:
@@ -72,48 +68,51 @@ def read_rule(scenario: AssessmentScenario, name: str, source: Source, years: in
     if strategy.of == "current_catch" and not current:
         cause = "nothing was caught in the last year of data: give the levels in tonnes"
         raise scenario.error(f"{key}.of", cause)
-    if isinstance(strategy, CatchSchedule) and len(strategy.multipliers or ()) > years - decided:
+    if (
+        isinstance(strategy, strategies.CatchSchedule)
+        and len(strategy.multipliers or ()) > years - decided
+    ):
         cause = f"there are more of these than the {years - decided} years that the rule sets"
         raise scenario.error(f"{key}.multipliers", cause)
 
     rule = HarvestRule(*_plan(strategy, current, years), years, current, strategy.of == "msy")
-    if isinstance(strategy, Feedback):
+    if isinstance(strategy, strategies.Feedback):
         interval = strategy.review_interval
         rule = replace(rule, review_interval=interval, max_change=strategy.max_change)
     match strategy:
-        case ConstantHarvestRate():
+        case strategies.ConstantHarvestRate():
             return replace(rule, first_response=decided)
-        case HockeyStick():
+        case strategies.HockeyStick():
             return replace(rule, first_response=decided, watches=_watched_stock(strategy))
-        case IndexTrend():
+        case strategies.IndexTrend():
             index = _watched_index(scenario, key, strategy, source)
             return replace(rule, first_response=decided + interval, watches=index)
     return rule
 
 
-def _plan(strategy: Strategy, current_t: float, years: int) -> tuple[Floats, Floats]:
+def _plan(strategy: strategies.Strategy, current_t: float, years: int) -> tuple[Floats, Floats]:
     """`fixed_t` and `per_level`."""
     decided = strategy.decided_catch_t
     steps = np.arange(years - len(decided))
     fixed_t, per_level = np.zeros(len(steps)), np.ones(len(steps))
-    if isinstance(strategy, CatchSchedule) and strategy.phase_in_years:
+    if isinstance(strategy, strategies.CatchSchedule) and strategy.phase_in_years:
         per_level = np.minimum((steps + 1) / strategy.phase_in_years, 1)
         fixed_t = (1 - per_level) * [current_t, *decided][-1]
-    elif isinstance(strategy, CatchSchedule) and strategy.multipliers:
+    elif isinstance(strategy, strategies.CatchSchedule) and strategy.multipliers:
         per_level = np.take(np.array(strategy.multipliers, float), steps, mode="clip")
     if strategy.of == "current_catch":
         per_level = per_level * current_t
     return np.concatenate([decided, fixed_t]), np.concatenate([np.zeros(len(decided)), per_level])
 
 
-def _watched_stock(strategy: HockeyStick) -> WatchedStock:
+def _watched_stock(strategy: strategies.HockeyStick) -> WatchedStock:
     limit, trigger = float(strategy.limit), float(strategy.trigger)
     sigma = log_sigma(strategy.observation_cv)
     return WatchedStock(strategy.quantity, strategy.relative_to, limit, trigger, sigma)
 
 
 def _watched_index(
-    scenario: AssessmentScenario, key: str, strategy: IndexTrend, source: Source
+    scenario: AssessmentScenario, key: str, strategy: strategies.IndexTrend, source: "Source"
 ) -> WatchedIndex:
     indices, span = source.indices, strategy.trend_years
     if strategy.index not in indices.names:

@@ -8,10 +8,9 @@ from leadline.core.arrays import Arrays
 from leadline.core.identity import digest, model_version
 from leadline.population.operating_models import OperatingModels
 from leadline.population.stock import Stock
-from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.design import Outcomes, Projection
 from leadline.studies.assessment.projection.histograms import BINS, Histograms
-from leadline.studies.assessment.projection.outcomes import Outcomes
-from leadline.studies.assessment.source import ModelUnits
+from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, Piece, cover
 from leadline.sweep.unit import Unit
 
@@ -105,6 +104,6 @@ def _size(projection: Projection, piece: Piece) -> int:
     """Bytes in the store. Counts shrink to about one each; kept trials are stored twice."""
     years = len(projection.years)
     kept = 2 * 4 * len(KEPT) * projection.trials * projection.keep_trials
-    each = years * (len(projection.event_names) + kept) + 24
+    each = years * (len(projection.criteria.names) + kept) + 24
     histograms = 4 * years * BINS // 2 * projection.has_percentiles
     return len(piece.levels) * (len(piece.replicates) * each + histograms)

@@ -3,10 +3,11 @@
 from leadline.core.formatting import down_to_error, exact, number, percent
 from leadline.report import common
 from leadline.report.parts import Choice, KeyNumber, Part, Row
+from leadline.results.tidy import records
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.report.curves import advice_figure
 from leadline.studies.assessment.report.fan import history_figure
-from leadline.studies.assessment.report.view import Strategy, View, records
+from leadline.studies.assessment.report.view import Strategy, View
 
 _MAX_STRATEGIES = 3
 

@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 from leadline.core.formatting import MISSING, number
 from leadline.report.common import name_scenarios
 from leadline.report.parts import Choice, Code, Fold, Heading, Part, Table
+from leadline.results.tidy import records
 from leadline.studies.assessment.report import diagnostics_figures as figures
-from leadline.studies.assessment.report.view import View, records
+from leadline.studies.assessment.report.view import View
 
 _TITLES = {
     "runs_test": "Runs test",

@@ -209,12 +209,7 @@ def _restarts(view: View, rows: pd.DataFrame) -> list[Part]:
     figure = Figure(
         "restarts",
         "Where searches from scattered values ended",
-        layers(
-            layer(_DASHED, y={"datum": _THRESHOLD}),
-            dots,
-            count,
-            height=200,
-        ),
+        layers(layer(_DASHED, y={"datum": _THRESHOLD}), dots, count, height=200),
         frame,
         "Numbers count the searches that share a dot. One below zero is a better fit than that "
         "reported. One under the dashed line, but off to the side, is another account of the "

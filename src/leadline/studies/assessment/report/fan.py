@@ -5,8 +5,9 @@ import pandas as pd
 from leadline.report import theme
 from leadline.report.charts import Spec, amount, layer, layers, picked, tooltip
 from leadline.report.figure import Figure, Picker
+from leadline.results.tidy import where
 from leadline.scenarios.scenario import ENSEMBLE
-from leadline.studies.assessment.report.view import Strategy, View, thinned, where
+from leadline.studies.assessment.report.view import Strategy, View, thinned
 from leadline.studies.assessment.tables import TABLES
 
 QUANTITIES = TABLES["percentiles"].headings(TABLES["percentiles"].quantities)

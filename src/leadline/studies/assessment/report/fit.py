@@ -8,7 +8,8 @@ from leadline.report.charts import amount, colour, layer, layers, picked, toolti
 from leadline.report.figure import Figure, Picker
 from leadline.report.parts import Fold, Heading, Part, Table
 from leadline.report.text import words
-from leadline.studies.assessment.report.view import View, records
+from leadline.results.tidy import records
+from leadline.studies.assessment.report.view import View
 from leadline.studies.assessment.tables import TABLES
 
 _PARAMETERS = TABLES["fits"].headings(TABLES["fits"].quantities)

@@ -9,8 +9,9 @@ from leadline.report.charts import Spec, amount, category, layer, layers, picked
 from leadline.report.figure import Figure, Picker
 from leadline.report.parts import Choice, Part
 from leadline.report.ranking import ranking
+from leadline.results.tidy import where
 from leadline.studies.assessment.report.fan import QUANTITIES, quantity_picker
-from leadline.studies.assessment.report.view import Strategy, View, where
+from leadline.studies.assessment.report.view import Strategy, View
 
 _BINS = 30
 _OUTCOMES = {"none": "no level is safe", "beyond_grid": "or more"}

@@ -12,6 +12,7 @@ from leadline.report import common
 from leadline.report.charts import Spec, year_axis
 from leadline.report.figure import Picker
 from leadline.results.finished import Results
+from leadline.results.tidy import records, where, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
 
 MAX_SCENARIOS = 30
@@ -71,7 +72,7 @@ class Strategy:
 
 class View:
     def __init__(self, results: Results) -> None:
-        self.results = results
+        self.results, self.years = results, year_labels(results.tables)
         self.labels = common.scenario_labels(results) | {ENSEMBLE: "Ensemble"}
         self.named = common.named_scenarios(results)
         scenarios = results.tables["scenarios"]
@@ -107,12 +108,6 @@ class View:
     def subject(self, scenario: str) -> str:
         """For a sentence: "the ensemble" or "scenario A"."""
         return "the ensemble" if scenario == ENSEMBLE else f"scenario {scenario}"
-
-    @cached_property
-    def years(self) -> dict[int, str]:
-        """Each year as the user wrote it."""
-        years = self.results.tables["years"]
-        return dict(zip(years["year"].tolist(), years["label"].tolist(), strict=True))
 
     @cached_property
     def aside(self) -> set[str]:
@@ -197,18 +192,6 @@ class View:
             last_year=int(leading["year"].max()),
             safe=next(iter(records(safe)), {}),
         )
-
-
-def where(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:
-    for column, value in equal.items():
-        if len(rows):
-            rows = rows[rows[column].to_numpy() == value]
-    return rows
-
-
-def records(rows: pd.DataFrame) -> list[dict[str, Any]]:
-    columns = [values.tolist() for _, values in rows.items()]
-    return [dict(zip(rows.columns, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def unique_titles(titles: dict[str, str]) -> dict[str, str]:

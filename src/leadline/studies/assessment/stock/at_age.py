@@ -6,13 +6,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from leadline.biology.lengths import Lengths, unspread
+from leadline.biology.growth import Lengths, unspread
 from leadline.core.arrays import Floats, Ints
 from leadline.core.errors import InputError
 from leadline.scenarios.schema.curves import Fish, Lacking
 from leadline.scenarios.schema.growth import Growth
 from leadline.scenarios.schema.shapes import MAX_AGE, BySex, Column, Sex, T, of_sex
-from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.tables import Table, Tables
 
 _SEXES: dict[str, Sex] = {"f": "female", "female": "female", "m": "male", "male": "male"}

@@ -14,7 +14,7 @@ from leadline.population.stock import Gears, Stock
 from leadline.scenarios.overrides import merge
 from leadline.scenarios.schema.curves import Selectivity
 from leadline.scenarios.validation import validate
-from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.stock.at_age import ByAge
 from leadline.studies.assessment.stock.life_history import LifeHistory, life_histories
 from leadline.tables import Tables

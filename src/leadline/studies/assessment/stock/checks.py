@@ -11,8 +11,8 @@ from leadline.results.finished import Finding, findings_of
 from leadline.scenarios.schema.curves import KnifeEdge, Logistic
 from leadline.scenarios.schema.growth import MM_PER_UNIT, Weight
 from leadline.studies.assessment.fishery import Fishery, catch_shares
-from leadline.studies.assessment.keys import AssessmentScenario
 from leadline.studies.assessment.keys.fitting import Estimated
+from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.stock.build import lives_of
 from leadline.studies.assessment.stock.life_history import LifeHistory
 from leadline.tables import Tables

@@ -4,18 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leadline.biology.lengths import Lengths
+from leadline.biology.growth import Lengths
 from leadline.biology.mortality import balancing_mortality, survivorship, with_juveniles
 from leadline.biology.productivity import Productivity
 from leadline.core.arrays import Floats
 from leadline.scenarios.schema.shapes import Column
-from leadline.studies.assessment.keys import AssessmentScenario
+from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.stock import vital_rates
 from leadline.studies.assessment.stock.at_age import Ages, ages_by_sex
-from leadline.studies.assessment.stock.vital_rates import (
-    breeding,
-    natural_mortality,
-    productivity_of,
-)
 from leadline.tables import Tables
 
 NEGLIGIBLE_SPAWNING = 0.01
@@ -56,7 +52,7 @@ def life_histories(scenario: AssessmentScenario, tables: Tables) -> list[LifeHis
     """Females then males, or one entry for both."""
     sexes = ages_by_sex(scenario, tables)
     _check_lengths(sexes[0])
-    productivity = productivity_of(sexes[0])
+    productivity = vital_rates.productivity_of(sexes[0])
     females, *males = [_life_history(ages, productivity) for ages in sexes]
     lives = [_without_infant_spawning(females), *males]
     return _balanced(lives) if scenario.settings.stock.juvenile_mortality else lives
@@ -70,7 +66,7 @@ def _life_history(ages: Ages, productivity: Productivity | None) -> LifeHistory:
         weights = _weight_kg(ages, counted)
     weight_kg = weights[:, 0] if counted is None else counted.mean(weights)
 
-    maturity, mothers, pups = breeding(ages, length)
+    maturity, mothers, pups = vital_rates.breeding(ages, length)
     female_share = 0.5 if ages.sex == "both" else 1.0
     return LifeHistory(
         ages=ages,
@@ -81,7 +77,7 @@ def _life_history(ages: Ages, productivity: Productivity | None) -> LifeHistory:
         maturity=maturity,
         spawning_output=mothers * weight_kg if pups is None else female_share * mothers * pups,
         counts_pups=pups is not None,
-        natural_mortality=natural_mortality(ages, productivity),
+        natural_mortality=vital_rates.natural_mortality(ages, productivity),
         productivity=productivity,
     )
 

@@ -11,16 +11,14 @@ from leadline.scenarios.study import Study
 from leadline.studies.assessment.advice.sentences import Advice
 from leadline.studies.assessment.advice.tables import kobe_matrix
 from leadline.studies.assessment.case import Work
-from leadline.studies.assessment.keys import AssessmentSettings
+from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.summary.cautions import cautions
-from leadline.studies.assessment.summary.dataset import as_dataset
+from leadline.studies.assessment.summary.dataset import as_dataset, kept_trials
 from leadline.studies.assessment.summary.ensemble import Ensemble
-from leadline.studies.assessment.summary.kept_trials import kept_trials
 from leadline.studies.assessment.summary.legends import legends
 from leadline.studies.assessment.summary.past import summarise_past
 from leadline.studies.assessment.summary.projected import summarise_strategy
-from leadline.studies.effects import effects
-from leadline.studies.plan import Read, Summary
+from leadline.studies.plan import Read, Summary, effects
 
 
 def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -> Summary:
@@ -33,11 +31,11 @@ def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -
     parts, findings, responses, replicates, doubts = [], [], {}, {}, {}
     for work in works:
         scenario = work.case.scenario
-        past = summarise_past(work, read)
+        past, status = summarise_past(work, read)
         parts.append(past.tables)
         findings += past.findings
         replicates[scenario.name] = past.parameters
-        responses[scenario.name] = {"stock_status": past.status}
+        responses[scenario.name] = {"stock_status": status}
         for strategy in work.projections:
             projected = summarise_strategy(work, strategy, read)
             ensemble.add(scenario, strategy, projected)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from leadline.scenarios.schema.years import resolve_year
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.advice.curves import Grid
 from leadline.studies.assessment.advice.safe_catch import is_answered
 from leadline.studies.assessment.case import Case, Work

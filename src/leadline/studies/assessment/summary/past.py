@@ -1,6 +1,6 @@
 """One scenario's past and present: its history, its reference points and its status."""
 
-from dataclasses import dataclass, fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -8,24 +8,15 @@ import pandas as pd
 from leadline.core.arrays import Floats
 from leadline.population.operating_models import OperatingModels
 from leadline.population.reference_points import ReferencePoints
-from leadline.results.finished import Finding
 from leadline.results.tidy import estimates, tidy
 from leadline.scenarios.sensitivity import Response
 from leadline.studies.assessment.case import Work
-from leadline.studies.assessment.source import Source
+from leadline.studies.assessment.source import Source, SourceSummary
 from leadline.studies.plan import Read
 
 
-@dataclass(frozen=True)
-class Past:
-    tables: dict[str, pd.DataFrame]
-    findings: list[Finding]
-    parameters: dict[str, Floats]
-    status: Response
-    """Mature depletion after the last year of data, as the mean over the replicates."""
-
-
-def summarise_past(work: Work, read: Read) -> Past:
+def summarise_past(work: Work, read: Read) -> tuple[SourceSummary, Response]:
+    """The source's summary with these tables added, and the latest mature depletion."""
     source, name = work.case.source, work.case.scenario.name
     own = source.summarise(work.best, work.replicates, read)
     best = ReferencePoints.gather((read(unit.key) for unit in work.best_references), range(1))
@@ -43,7 +34,7 @@ def summarise_past(work: Work, read: Read) -> Past:
         axes = {"scenario": name, "fleet": source.stock.gears.names, "year": source.fishery.years}
         tables["catches"] = tidy(axes, catch_t=source.fishery.catch_t)
     status = Response.mean_of((sampled or series)["mature_depletion"][:, -1].copy())
-    return Past(own.tables | tables, own.findings, own.parameters, status)
+    return replace(own, tables=own.tables | tables), status
 
 
 def _series(source: Source, models: OperatingModels, points: ReferencePoints) -> dict[str, Floats]:

@@ -12,8 +12,8 @@ from leadline.studies.assessment.advice import tables
 from leadline.studies.assessment.advice.curves import PERFORMANCE, Grid, Risk
 from leadline.studies.assessment.advice.safe_catch import SafeCatch, safe_catch
 from leadline.studies.assessment.case import Work
-from leadline.studies.assessment.keys import AssessmentSettings
-from leadline.studies.assessment.projection.outcomes import Outcomes
+from leadline.studies.assessment.keys.study import AssessmentSettings
+from leadline.studies.assessment.projection.design import Outcomes
 from leadline.studies.assessment.projection.percentiles import Percentiles
 from leadline.studies.plan import Read
 from leadline.sweep.pieces import Piece
@@ -97,7 +97,7 @@ class Projected:
 
 def grid_of(work: Work, strategy: str) -> Grid:
     projection = work.case.projections[strategy]
-    events = tuple(projection.event_names)
+    events = tuple(projection.criteria.names)
     return Grid(tuple(projection.levels), events, projection.years, projection.risk_years)
 
 

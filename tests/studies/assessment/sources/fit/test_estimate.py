@@ -13,8 +13,8 @@ from leadline.studies.assessment.sources.fit.estimate import (
     refit,
     resample,
 )
-from leadline.studies.assessment.sources.fit.fits import Fits
 from leadline.studies.assessment.sources.fit.parameters import Parameter, Prior
+from leadline.studies.assessment.sources.fit.problem import Fits
 from leadline.studies.assessment.sources.fit.surface import Surface
 from tests.support.fitting import problem_of
 from tests.support.plain_fit import plain_fit

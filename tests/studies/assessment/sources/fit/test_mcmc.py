@@ -81,7 +81,7 @@ def test_more_replicates_leave_the_first_ones_as_they_were():
         summary_of(*scenario_and_problem("whiskery", "A", short | {"uncertainty.replicates": n}))
         for n in (3, 70)
     )
-    assert few.replicates.total_biomass_t.tobytes() == more.replicates.total_biomass_t[:3].tobytes()
+    assert few.sample.total_biomass_t.tobytes() == more.sample.total_biomass_t[:3].tobytes()
     assert any("too few to tell" in finding.text for finding in few.findings)
 
 

@@ -1,4 +1,4 @@
-"""Plain sentences on whether a fit can be relied on."""
+"""Plain sentences on what a fit was given, and on whether it can be relied on."""
 
 from collections.abc import Iterator
 
@@ -6,10 +6,14 @@ import numpy as np
 import pandas as pd
 
 from leadline.core.arrays import Flags
-from leadline.results.finished import Finding
-from leadline.studies.assessment.sources.fit.fits import Fits
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.core.formatting import exact, number
+from leadline.results.finished import Finding, findings_of
+from leadline.studies.assessment.keys.fitting import IndexSettings, YearlyValues
+from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.sources.fit.parameters import Parameter
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 
+SUDDEN_INDEX_RATIO = 50
 LEAST_SIGMA = 0.01
 """No index is this precise, so an estimate below it means too many parameters."""
 MOST_SCATTER = 1.5
@@ -19,6 +23,68 @@ MANY_UNDETERMINED = 0.2
 MANY_FAILED = 0.02
 HIGHEST_R_HAT = 1.05
 LEAST_EFFECTIVE_SAMPLE = 100
+
+
+def describe_problem(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
+    notes = [*_index_notes(scenario, problem), _parameter_note(problem)]
+    return findings_of(scenario.name, notes, _odd_index_values(problem))
+
+
+def _index_notes(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
+    labels = problem.fishery.year_labels
+    indices = scenario.settings.indices.items()
+    for (name, index), values in zip(indices, problem.indices.recorded, strict=True):
+        seen = np.flatnonzero(~np.isnan(values))
+        source = f"column '{index.column}'" if index.column else f"tonnes over '{index.effort}'"
+        parts = [
+            f"{len(seen)} values from {labels[seen[0]]} to {labels[seen[-1]]}",
+            f"{number(values[seen].min())} to {number(values[seen].max())}",
+            *_index_options(index),
+        ]
+        yield f"Index {name} ({source}) follows fleet {index.fleet}: {'; '.join(parts)}."
+
+
+def _index_options(index: IndexSettings) -> Iterator[str]:
+    spread, key = index.cv or index.sigma, "sigma" if index.sigma else "CV"
+    if isinstance(spread, YearlyValues):
+        yield f"{key} from '{spread.column}'"
+    else:
+        yield f"{key} {'estimated' if spread is None else exact(spread)}"
+    if len(index.periods) > 1:
+        yield f"catchability changes in {', '.join(map(str, index.periods[1:]))}"
+    if index.efficiency_creep:
+        yield f"efficiency creep {exact(100 * index.efficiency_creep)}% a year"
+    if index.gear_competition:
+        yield f"gear competition {exact(index.gear_competition)}"
+
+
+def _odd_index_values(problem: Problem) -> Iterator[str]:
+    """One row in another unit, or a code such as 999 for a missing value."""
+    indices, labels = problem.indices, problem.fishery.year_labels
+    for name, values, period in zip(indices.names, indices.recorded, indices.period, strict=True):
+        for part in np.unique(period):
+            years = np.flatnonzero(~np.isnan(values) & (period == part))
+            ranked = years[np.argsort(values[years])]
+            for odd, nearest in (ranked[:2], ranked[:-3:-1]):
+                if not 1 / SUDDEN_INDEX_RATIO < values[odd] / values[nearest] < SUDDEN_INDEX_RATIO:
+                    yield (
+                        f"Index {name} is {number(values[odd])} in {labels[odd]}, and the nearest "
+                        f"other value is {number(values[nearest])}. Check that row's unit."
+                    )
+
+
+def _parameter_note(problem: Problem) -> str:
+    parts = list(map(_parameter_phrase, problem.parameters))
+    if residuals := np.count_nonzero(problem.residual_sigma):
+        parts.append(f"{residuals} recruitment residuals estimated")
+    return f"Parameters: {'; '.join(parts)}."
+
+
+def _parameter_phrase(parameter: Parameter) -> str:
+    name, lower, upper = parameter.name, number(parameter.lower), number(parameter.upper)
+    if not parameter.estimated:
+        return f"{name} fixed at {lower}"
+    return f"{name} estimated from {lower} to {upper}{' with a prior' * bool(parameter.prior)}"
 
 
 def judge_best_fit(scenario: str, problem: Problem, best: Fits) -> list[Finding]:

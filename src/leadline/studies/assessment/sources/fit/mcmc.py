@@ -7,9 +7,8 @@ from leadline.core.streams import stream
 from leadline.kernels.history import INVERSE_R0, RESIDUALS
 from leadline.kernels.sampler import Chain, Proposals, walk
 from leadline.studies.assessment.sources.fit.estimate import point_of
-from leadline.studies.assessment.sources.fit.fits import Fits
 from leadline.studies.assessment.sources.fit.layout import lanes
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 from leadline.studies.assessment.sources.fit.surface import Surface
 
 ACCEPTANCE = 0.2

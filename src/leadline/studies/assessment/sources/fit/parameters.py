@@ -10,11 +10,11 @@ import numpy as np
 
 from leadline.core.arrays import Floats, Ints
 from leadline.population.stock import DensityDependence, Stock
-from leadline.scenarios.schema.years import resolve_year
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.keys.fitting import Estimated, LognormalPrior, NormalPrior
 
 if TYPE_CHECKING:
-    from leadline.studies.assessment.keys import AssessmentScenario
+    from leadline.studies.assessment.keys.study import AssessmentScenario
 
 PRODUCTIVITY: dict[DensityDependence, str] = {
     "beverton_holt": "steepness",

@@ -1,15 +1,17 @@
-"""All that determines a fit."""
+"""All that determines a fit, and the operating models that come of it."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from leadline.core.arrays import Flags, Floats
+from leadline.core.arrays import Arrays, Flags, Floats
 from leadline.core.identity import digest
+from leadline.population.operating_models import OperatingModels
 from leadline.population.stock import Stock
 from leadline.studies.assessment.fishery import Fishery
 from leadline.studies.assessment.indices import Indices, read_indices
@@ -20,7 +22,7 @@ from leadline.studies.assessment.sources.fit.parameters import (
 )
 
 if TYPE_CHECKING:
-    from leadline.studies.assessment.keys import AssessmentScenario
+    from leadline.studies.assessment.keys.study import AssessmentScenario
     from leadline.tables import Tables
 
 
@@ -107,3 +109,34 @@ def _check_estimable(scenario: AssessmentScenario, problem: Problem) -> None:
                 "so its variance cannot be estimated beside them."
             )
             raise scenario.error(f"indices.{name}", cause)
+
+
+@dataclass(frozen=True)
+class Fits(OperatingModels):
+    """A best fit is a single replicate."""
+
+    initial_f: Floats
+    nll: Floats
+    converged: Flags
+    at_bound: Flags
+    """[parameter] for r0, productivity and initial_f."""
+    fitted_index: Floats
+    """[index, year] what the model expects; NaN where it can expect nothing."""
+
+    @classmethod
+    def of(cls, problem: Problem, parts: Iterable[Arrays], count: int = 1) -> Self:
+        """The first replicates in these stored units. The first release's lack `index_error`."""
+        observed = problem.indices.observed
+        whole = (
+            part
+            if "index_error" in part
+            else part | {"index_error": errors(observed, part["fitted_index"])}
+            for part in parts
+        )
+        return cls.gather(problem.stock, whole, range(count))
+
+
+def errors(observed: Floats, fitted: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = observed / fitted
+    return np.where(np.isfinite(ratios), ratios, 1)

@@ -1,48 +1,34 @@
 """Leadline's own fit, as a source of operating models."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
 from leadline.population.stock import Gears
 from leadline.results.finished import Finding
 from leadline.studies.assessment.fishery import catch_shares, read_fishery
-from leadline.studies.assessment.keys import AssessmentScenario
-from leadline.studies.assessment.source import ModelUnits, Source, SourceSummary
-from leadline.studies.assessment.sources.fit.description import describe_problem
-from leadline.studies.assessment.sources.fit.problem import Problem, build_problem
+from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.source import SourceSummary
+from leadline.studies.assessment.sources.fit.findings import describe_problem
+from leadline.studies.assessment.sources.fit.problem import build_problem
 from leadline.studies.assessment.sources.fit.summary import summarise_fit
 from leadline.studies.assessment.sources.fit.work import best_fit, replicate_source
 from leadline.studies.assessment.stock.build import at_age_table, build_stock, changed_gear
 from leadline.studies.assessment.stock.checks import describe_stock
+from leadline.studies.assessment.units import ModelUnits
 from leadline.studies.plan import Read
 from leadline.sweep.pieces import Holdings
 from leadline.tables import Tables
 
 
-@dataclass(frozen=True)
-class FitSource(Source):
-    scenario: AssessmentScenario
-    tables: Tables
-    problem: Problem
-
-    @classmethod
-    def read(cls, scenario: AssessmentScenario, tables: Tables) -> Self:
-        stock, fishery = build_stock(scenario, tables), read_fishery(scenario, tables)
-        problem = build_problem(scenario, tables, stock, fishery)
-        return cls(
-            identity=problem.identity,
-            stock=stock,
-            fishery=fishery,
-            shares=catch_shares(scenario, fishery),
-            indices=problem.indices,
-            residual_years=tuple(np.flatnonzero(problem.residual_sigma).tolist()),
-            is_uncertain=problem.estimated > 0,
-            scenario=scenario,
-            tables=tables,
-            problem=problem,
-        )
+class FitSource:
+    def __init__(self, scenario: AssessmentScenario, tables: Tables) -> None:
+        self.scenario, self.tables = scenario, tables
+        self.stock, self.fishery = build_stock(scenario, tables), read_fishery(scenario, tables)
+        self.problem = problem = build_problem(scenario, tables, self.stock, self.fishery)
+        self.identity, self.indices = problem.identity, problem.indices
+        self.shares, self.is_uncertain = catch_shares(scenario, self.fishery), problem.estimated > 0
+        self.residual_years = tuple(np.flatnonzero(problem.residual_sigma).tolist())
 
     def describe(self) -> list[Finding]:
         on_stock = describe_stock(self.scenario, self.tables, self.stock, self.fishery)

@@ -5,30 +5,21 @@ import pandas as pd
 
 from leadline.core.arrays import Floats
 from leadline.results.tidy import estimates, tidy
-from leadline.studies.assessment.keys import AssessmentScenario
-from leadline.studies.assessment.source import ModelUnits, SourceSummary
+from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.source import SourceSummary
+from leadline.studies.assessment.sources.fit import findings
 from leadline.studies.assessment.sources.fit.convergence import (
     LEAST_DRAWS,
     effective_sample_size,
     r_hat,
 )
-from leadline.studies.assessment.sources.fit.findings import (
-    held_by_catch,
-    judge_best_fit,
-    judge_chains,
-    judge_refits,
-)
-from leadline.studies.assessment.sources.fit.fits import Fits
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.units import ModelUnits
 from leadline.studies.plan import Read
 
 
 def summarise_fit(
-    scenario: AssessmentScenario,
-    problem: Problem,
-    best: ModelUnits,
-    source: ModelUnits,
-    read: Read,
+    scenario: AssessmentScenario, problem: Problem, best: ModelUnits, source: ModelUnits, read: Read
 ) -> SourceSummary:
     name, uncertainty = scenario.name, scenario.settings.uncertainty
     fit = Fits.of(problem, (read(unit.key) for _, unit in best.parts))
@@ -40,14 +31,14 @@ def summarise_fit(
         "index_fit": _index_fit(name, problem, fit),
         "refits": _refits(name, uncertainty.method, problem, sample),
     }
-    findings = judge_best_fit(name, problem, fit)
+    found = findings.judge_best_fit(name, problem, fit)
     if sample and uncertainty.method == "mcmc":
         tables["convergence"] = _convergence(name, problem, sample, uncertainty.chains)
-        findings += judge_chains(name, problem, sample, tables["convergence"])
+        found += findings.judge_chains(name, problem, sample, tables["convergence"])
     elif sample:
-        findings += judge_refits(name, problem, sample)
+        found += findings.judge_refits(name, problem, sample)
     parameters = {key: getattr(sample or fit, key) for key in ("r0", "productivity", "initial_f")}
-    return SourceSummary(fit, sample, tables, findings, parameters)
+    return SourceSummary(fit, sample, tables, found, parameters)
 
 
 def _quantities(problem: Problem, fits: Fits) -> dict[str, Floats]:
@@ -115,5 +106,5 @@ def _refits(name: str, method: str, problem: Problem, sample: Fits | None) -> pd
         r0_at_bound=r0,
         productivity_at_bound=productivity,
         initial_f_at_bound=initial_f,
-        at_max_harvest_rate=held_by_catch(problem, sample).sum() if sample else 0,
+        at_max_harvest_rate=findings.held_by_catch(problem, sample).sum() if sample else 0,
     )

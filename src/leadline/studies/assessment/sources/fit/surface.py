@@ -14,9 +14,8 @@ from leadline.kernels.likelihood import Screening, evaluate, screen
 from leadline.kernels.records import WIDTH
 from leadline.kernels.search import Searches, minimise
 from leadline.studies.assessment.sources.fit import layout
-from leadline.studies.assessment.sources.fit.fits import Fits, errors
 from leadline.studies.assessment.sources.fit.layout import lanes
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem, errors
 
 BOUND_TOLERANCE = 1e-4
 """An estimate within this share of its range (a log range, for r0) of a bound is on it."""

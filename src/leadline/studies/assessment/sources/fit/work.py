@@ -4,9 +4,8 @@ from leadline.core.arrays import Arrays
 from leadline.core.errors import LeadlineError
 from leadline.core.identity import digest, model_version
 from leadline.studies.assessment.keys.fitting import UncertaintySettings
-from leadline.studies.assessment.source import ModelUnits
-from leadline.studies.assessment.sources.fit.fits import Fits
-from leadline.studies.assessment.sources.fit.problem import Problem
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, cover
 from leadline.sweep.unit import Unit
 
