@@ -114,7 +114,7 @@ def test_no_other_command_alters_an_entry(agency):
     for command in (
         lambda: leadline.run(agency.study, agency.latest, prefect=False),
         lambda: leadline.diagnose(agency.latest),
-        lambda: rebuild_outputs(Folder(agency.latest), figures=False, workbook=True),
+        lambda: rebuild_outputs(Folder(agency.latest), images=False, workbook=True),
     ):
         with pytest.raises(InputError, match="never altered"):
             command()

@@ -39,7 +39,7 @@ def folder(tmp_path_factory):
     extra += "factors.projection.recruitment_cv = [0.1, 0.3]\n"
     study = whiskery(folder, extra, renamed, text=SMALL)
     results = leadline.run(study, folder / "a" / "b" / "out", workers=1, prefect=False)
-    rebuild_outputs(results.out, figures=True, workbook=True)
+    rebuild_outputs(results.out, images=True, workbook=True)
     return folder
 
 
