@@ -10,7 +10,7 @@ from leadline.results.finished import Finding
 from leadline.results.pair import Differences, Pair
 from leadline.results.verdicts import BEYOND, UNTESTED, WITHIN
 
-_SAMPLE_SIZES = ("replicates", "trials", "draws")
+_SAMPLE_SIZES = ("replicates", "trials")
 _WHY_NOT_COMPARED = {
     "added": "only in {after}",
     "removed": "only in {before}",

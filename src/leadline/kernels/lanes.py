@@ -240,7 +240,7 @@ def rows(typing: Any, array: Any, width: Any) -> Any:
     """View a contiguous float array as consecutive vectors of a constant `width`.
 
     The view has no bounds and does not keep the array alive: take it of a function's argument.
-    Arrays from `leadline.arrays.aligned_zeros` are the fastest.
+    Arrays from `leadline.core.arrays.aligned_zeros` are the fastest.
     """
     if not isinstance(width, types.IntegerLiteral) or array.layout != "C":
         return None

@@ -49,6 +49,8 @@ def diagnose_run(
         asked = dict.fromkeys(chosen_scenarios(study, scenarios, results.failures), sizes)
         plan, diagnosing = make_plan(study), _diagnosing(study)
         diagnoses = diagnosing.lay_out(plan, asked)
+        for name in sorted(asked.keys() - diagnoses.keys()):
+            raise InputError(study.file, "", f"scenario '{name}' has no fit to diagnose.")
         _check_same_fits(store, diagnoses)
         with Sweep(cluster, store, progress) as sweep:
             failed = sweep.run("fit", [each.fit for each in diagnoses.values()])

@@ -98,6 +98,10 @@ class OperatingModels(ByReplicate):
     def arrays(self) -> Arrays:
         if unknown := self.own.keys() - {*_BIOLOGY, *_GEARS}:
             raise ValueError(f"{', '.join(unknown)} cannot differ between replicates")
+        if self.own.keys() & {"weight_kg", "selectivity"} and "catch_weight_kg" not in self.own:
+            raise ValueError("catch_weight_kg must differ where weight_kg or selectivity does")
+        if "weight_kg" in self.own and self.shared.msyr_gear:
+            raise ValueError("MSYR needs weights that all replicates share")
         return super().arrays() | {f"own {name}": _once(each) for name, each in self.own.items()}
 
     def by_stock(self) -> Iterator[tuple[slice, Self]]:

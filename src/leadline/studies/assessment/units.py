@@ -17,7 +17,7 @@ class ModelUnits:
     """The work units that yield a scenario's operating models, however they are made."""
 
     identity: str
-    """A digest of all that determines each replicate. Their count is no part of it."""
+    """A digest of all that determines each replicate, with `shared` and the code, but no count."""
     shared: Stock
     count: int
     parts: tuple[tuple[range, Unit], ...]

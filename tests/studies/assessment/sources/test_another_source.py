@@ -3,11 +3,15 @@
 import numpy as np
 import pytest
 
-from leadline.core.identity import digest
+import leadline
+from leadline.archive.options import Options
+from leadline.archive.reassessment import Reassessment
+from leadline.core.identity import digest, model_version
 from leadline.population.operating_models import OperatingModels
 from leadline.studies.assessment import plan
 from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.units import ModelUnits
+from leadline.sweep.progress import Progress
 from leadline.sweep.unit import Unit
 from tests.support import projection
 from tests.support.comparing import compared, finished, said, where
@@ -32,20 +36,20 @@ class Given:
         return []
 
     def units(self, held):
-        def first(count):
+        def first(name, count):
             models = OperatingModels.gather(self.stock, [self.models.arrays()], range(count))
-            identity = digest(self.identity, count)
-            unit = Unit(f"given/{identity}", OperatingModels.arrays, (models,))
+            identity = digest(self.identity, name, model_version("assessment"))
+            unit = Unit(f"given/{identity}/0-{count}", OperatingModels.arrays, (models,))
             return ModelUnits(identity, self.stock, count, ((range(count), unit),))
 
-        return first(1), first(3)
+        return first("best", 1), first("replicates", 3)
 
     def summarise(self, best, replicates, read):
         best, sample = (
             OperatingModels.gather(self.stock, [read(each.parts[0][1].key)], range(each.count))
             for each in (best, replicates)
         )
-        return SourceSummary(best, sample, {}, [], {"r0": sample.r0})
+        return SourceSummary(best, sample, {}, [], {})
 
 
 @pytest.fixture
@@ -72,3 +76,20 @@ def test_it_is_reported_and_compared_without_the_tables_of_a_fit(run, tmp_path):
     run("reported", last_step="report")
     assert "Kobe II" in (tmp_path / "reported" / "report.html").read_text(encoding="utf-8")
     assert "the same stock status in both" in said(compared(run("1"), run("2", seed=2)))
+
+
+def test_it_has_no_fit_to_diagnose(run, tmp_path):
+    run("out")
+    with pytest.raises(leadline.InputError, match="'base' has no fit to diagnose"):
+        leadline.diagnose(tmp_path / "out")
+
+
+def test_it_is_reassessed(run, tmp_path):
+    for seed in (1, 2):
+        options = Options(replicates=3, seed=seed, workers=1, retries=0)
+        with Reassessment(str(tmp_path), str(tmp_path / "archive"), options, Progress()) as each:
+            while each.step:
+                each.perform_step()
+    first, second = sorted((tmp_path / "archive" / "entries").iterdir())
+    assert "seed" in (second / "changes" / "key_changes.csv").read_text(encoding="utf-8")
+    assert (first / "report.html").exists()

@@ -10,6 +10,7 @@ from leadline.core.arrays import Floats
 from leadline.core.formatting import exact, listing
 from leadline.core.streams import stream
 from leadline.results.finished import Results, listed_keys
+from leadline.results.tidy import where
 from leadline.scenarios.study import Study
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.study import AssessmentSettings
@@ -77,10 +78,9 @@ def _new_values(case: Case, previous: Results) -> Iterator[tuple[int, int]]:
     """Positions [index, year]: in a year that was added, or in a gap that has been filled."""
     years, indices = previous.tables["years"], case.source.indices
     last = years.loc[years["period"] == "data", "year"].max()
-    fit = previous.tables["index_fit"]
-    fit = fit[fit["scenario"] == case.scenario.name]
+    fit = previous.tables.get("index_fit", pd.DataFrame(columns=["year", "observed"]))
     for index, name in enumerate(indices.names):
-        rows = fit[fit["index"] == name]
+        rows = where(fit, scenario=case.scenario.name, index=name)
         is_later = case.fishery.years > (rows["year"].max() if len(rows) else last)
         was_gap = np.isin(case.fishery.years, rows.loc[rows["observed"].isna(), "year"])
         is_new = (is_later | was_gap) & ~np.isnan(indices.observed[index])
@@ -129,8 +129,9 @@ class _Forecast:
         return float(np.median(ratios))
 
     def _stored_replicates(self, earlier: Case) -> Fits:
+        if not isinstance(earlier.source, FitSource):
+            raise _Unpredictable("the last entry's stock was not fitted by Leadline")
         if self._replicates is None:
-            assert isinstance(earlier.source, FitSource), "only a fit has indices"
             store, scenario = self.previous.store, earlier.scenario
             count = scenario.settings.uncertainty.replicates
             try:

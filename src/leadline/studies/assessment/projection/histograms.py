@@ -66,9 +66,8 @@ class Histograms:
     @classmethod
     def merged(cls, parts: Sequence[Self], weights: Sequence[float] | None = None) -> Self:
         """With `weights`, each part counts by its weight, whatever its number of trials."""
-        least = np.min([part.ranges[..., 0] for part in parts], axis=0)
-        greatest = np.max([part.ranges[..., 1] for part in parts], axis=0)
-        ranges = np.stack([least, greatest], axis=-1)
+        least, greatest = np.moveaxis(np.array([part.ranges for part in parts]), -1, 0)
+        ranges = np.stack([least.min(axis=0), greatest.max(axis=0)], axis=-1)
         counts = np.zeros(parts[0].counts.shape)
         for number, part in enumerate(parts):
             scale = 1 if weights is None else weights[number] / part.counts[0, 0, 0].sum()
@@ -80,7 +79,7 @@ class Histograms:
         """[probability, level, year, quantity], taking the values in a bin as evenly spread."""
         first, shift = _bins_of(self.ranges)
         up_to = np.cumsum(np.roll(self.counts, 1, axis=-1), axis=-1, dtype=np.float64)
-        least, greatest = np.minimum(*np.moveaxis(self.ranges, -1, 0)), self.ranges[..., 1]
+        least, greatest = np.moveaxis(self.ranges, -1, 0)
         found = []
         for probability in probabilities:
             # A hair less, or the rounding of weighted counts could leap a gap between replicates.

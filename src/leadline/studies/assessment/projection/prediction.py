@@ -36,11 +36,9 @@ def predict_indices(
 
     seed, trials = scenario.settings.seed, -(-DRAWS // len(replicates))
     projection = _taking(catch_t, scenario, source, trials)
-    traces = simulate(
-        projection, replicates, np.zeros(1), seed, trials, FLEETS + len(catch_t)
-    ).traces
+    tallies = simulate(projection, replicates, np.zeros(1), seed, trials, FLEETS + len(catch_t))
     # From here on, [index, year, replicate, trial].
-    biomass_t = traces[:, 0][:, :, FLEETS + source.indices.fleet].transpose(2, 1, 0, 3)
+    biomass_t = tallies.traces[:, 0][:, :, FLEETS + source.indices.fleet].transpose(2, 1, 0, 3)
     spread = replicates.index_sigma[:, :, -1].T[:, None, :, None]
     if sigma is not None:
         spread = np.where(np.isnan(sigma)[..., None, None], spread, sigma[..., None, None])

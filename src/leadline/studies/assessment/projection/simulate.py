@@ -29,6 +29,8 @@ def simulate(
     traced_rows: int = 0,
 ) -> Tallies:
     """Tally all the trials, and trace the first rows of measurements in the first few."""
+    if projection.gears and "weight_kg" in replicates.own:
+        raise ValueError("a change of gear needs weights that all replicates share")
     years, tests = len(projection.years), len(projection.criteria.tests)
     grid = (len(replicates), len(levels))
     tallies = Tallies(

@@ -14,7 +14,8 @@ from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, Piece, cover
 from leadline.sweep.unit import Unit
 
-KEPT = ("total_biomass_t", "mature_biomass_t", "spawning_output", "catch_t", "harvest_rate")
+_BIOMASSES = ("total_biomass_t", "mature_biomass_t")
+KEPT = (*_BIOMASSES, "spawning_output", "catch_t", "harvest_rate")
 """What is kept of each trial on request, in the kernel's order."""
 
 SAMPLED_OF_EACH, SAMPLED_OF_ONE = 16, 8192
@@ -89,7 +90,7 @@ def project_piece(
 
 def _traced(projection: Projection, sampled: int) -> tuple[int, int]:
     """How many trials and quantities the kernel traces."""
-    return (projection.trials, len(KEPT)) if projection.keep_trials else (sampled, 2)
+    return (projection.trials, len(KEPT)) if projection.keep_trials else (sampled, len(_BIOMASSES))
 
 
 def _seconds_each(projection: Projection, stock: Stock) -> float:

@@ -36,7 +36,7 @@ def as_dataset(
     history = labelled(tables["history"], TABLES["history"], *_STATISTICS).sortby("year")
     arrays = {"history": history.rename(year="history_year").to_dataarray("statistic")}
     names = list(dict.fromkeys(name for own in parameters.values() for name in own))
-    most = max(len(values) for own in parameters.values() for values in own.values())
+    most = max((len(each) for own in parameters.values() for each in own.values()), default=0)
     padded = np.full((len(parameters), len(names), most), np.nan)
     for row, own in zip(padded, parameters.values(), strict=True):
         for name, values in own.items():

@@ -37,10 +37,9 @@ def _start(surface: Surface, best: Floats, random: np.random.Generator) -> Float
 
     An optimum is a poor start: it may lie on a ridge too thin to matter, and too thin to leave.
     """
-    ranges = np.array([(p.lower, p.upper) for p in surface.problem.parameters])
-    shares = random.random((_SCATTERED, len(ranges)))
-    parameters = ranges[:, 0] + shares * (ranges[:, 1] - ranges[:, 0])
-    least, most = ranges[INVERSE_R0]
+    lower, upper = np.array([(p.lower, p.upper) for p in surface.problem.parameters]).T
+    shares = random.random((_SCATTERED, len(lower)))
+    parameters, least, most = lower + shares * (upper - lower), lower[INVERSE_R0], upper[INVERSE_R0]
     parameters[:, INVERSE_R0] = least * (most / least) ** shares[:, INVERSE_R0]
     sigma = surface.problem.residual_sigma
     points = surface.points(parameters, sigma * random.standard_normal((_SCATTERED, len(sigma))))
@@ -77,7 +76,7 @@ class _Walker:
         points = np.tile(self.start, (len(positions), 1))
         points[:, self.surface.free] = positions
         if INVERSE_R0 in self.surface.free:
-            points[:, INVERSE_R0] = np.exp(positions[:, 0].copy())
+            points[:, INVERSE_R0] = np.exp(positions[:, INVERSE_R0].copy())
         return points
 
     def walk(self, records: int, steps_between: int) -> tuple[Floats, int]:
@@ -117,10 +116,11 @@ class _Walker:
             return positions
         first, second = (rows + 1 for rows in np.triu_indices(len(bend) - 1))
         squares = positions[:, first] * positions[:, second]
+        bent, rest = positions[:, INVERSE_R0], np.delete(positions, INVERSE_R0, axis=1)
         if learn:
-            known = np.column_stack([squares, positions[:, 1:], np.ones(len(positions))])
-            bend[first, second] = np.linalg.lstsq(known, positions[:, 0])[0][: len(first)]
-        return np.column_stack([positions[:, 0] - squares @ bend[first, second], positions[:, 1:]])
+            known = np.column_stack([squares, rest, np.ones(len(positions))])
+            bend[first, second] = np.linalg.lstsq(known, bent)[0][: len(first)]
+        return np.column_stack([bent - squares @ bend[first, second], rest])
 
     def _position(self, point: Floats) -> Floats:
         position = point.copy()

@@ -43,9 +43,8 @@ class Problem:
     @property
     def estimated(self) -> int:
         """How many parameters are searched for, recruitment residuals included."""
-        return sum(p.estimated for p in self.parameters) + int(
-            np.count_nonzero(self.residual_sigma)
-        )
+        residuals = int(np.count_nonzero(self.residual_sigma))
+        return sum(p.estimated for p in self.parameters) + residuals
 
     def fixing(self, name: str, value: float) -> Self:
         """With one parameter held at a value. Its prior still counts, as a profile needs."""

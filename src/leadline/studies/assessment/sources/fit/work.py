@@ -67,12 +67,8 @@ def chain_lengths(problem: Problem, uncertainty: UncertaintySettings) -> tuple[i
 def _bootstrap(
     problem: Problem, best: ModelUnits, count: int, seed: int, held: Holdings
 ) -> ModelUnits:
-    identity = digest("bootstrap", best.identity, seed)
-    seconds, size, inputs = (
-        _refit_seconds(problem),
-        _replicate_bytes(problem),
-        best.keys_for(range(1)),
-    )
+    identity, inputs = digest("bootstrap", best.identity, seed), best.keys_for(range(1))
+    seconds, size = _refit_seconds(problem), _replicate_bytes(problem)
     parts = []
     for piece in cover(f"bootstrap/{identity}", count, seconds_each=seconds, held=held):
         numbers = piece.replicates
