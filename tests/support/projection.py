@@ -235,8 +235,8 @@ def invent_replicates(case, count=3, fished=True, stock=None):
     )
 
 
-def stocks_that_differ(count):
-    """Functions that each give a stock another biology, and other gears."""
+def stocks_that_differ(count, but=None):
+    """Functions that each give a stock other gears, and another biology `but` for one array."""
 
     def change(stock, seed):
         random, gears = np.random.default_rng(seed), stock.gears
@@ -244,6 +244,7 @@ def stocks_that_differ(count):
         biology = {
             name: getattr(stock, name) * random.uniform(0.8, 1.2, len(stock.weight_kg))
             for name in by_class
+            if name != but
         }
         kept = random.uniform(0.6, 1, gears.selectivity.shape)
         gears = Gears(gears.selectivity * kept, gears.catch_weight_kg * kept, gears.names)
@@ -259,6 +260,8 @@ def together(shared, samples):
         values = vars(sample.shared) | vars(sample.shared.gears)
         differ = ("natural_mortality", "weight_kg", "mature_weight_kg", "spawning_output")
         own = {name: values[name][None] for name in (*differ, "selectivity", "catch_weight_kg")}
+        if (own["weight_kg"] == shared.weight_kg).all():
+            del own["weight_kg"]
         rows = {n: v[[number]] for n, v in vars(sample).items() if isinstance(v, np.ndarray)}
         parts.append(replace(sample, own=own, **rows).arrays())
     return OperatingModels.gather(shared, parts, range(len(samples)))

@@ -247,7 +247,8 @@ def test_a_stock_of_three_groups(name):
 @pytest.mark.parametrize("strategy", ["another mesh", "stick of msy", "trend"])
 def test_each_replicate_is_projected_with_its_own_biology_and_gears(strategy):
     changes = {"strategies.plan": STRATEGIES[strategy]}
-    alone = [Trial(changes, reshape=change) for change in stocks_that_differ(3)]
+    shared = "weight_kg" if strategy == "another mesh" else None  # as a change of gear needs
+    alone = [Trial(changes, reshape=change) for change in stocks_that_differ(3, but=shared)]
     mixed = Trial(changes)
     mixed.replicates = together(mixed.replicates.shared, [trial.replicates for trial in alone])
     for number, trial in enumerate(alone):
