@@ -112,9 +112,9 @@ class OperatingModels(ByReplicate):
         for start, stop in pairwise([0, *(np.flatnonzero(differs) + 1).tolist(), len(self)]):
             own: dict[str, Any] = {name: values[start] for name, values in self.own.items()}
             gears = replace(self.shared.gears, **{n: own.pop(n) for n in _GEARS if n in own})
-            own = {"own": {}, "shared": replace(self.shared, gears=gears, **own)}
-            own |= {name: values[start:stop] for name, values in self._arrays().items()}
-            yield slice(start, stop), replace(self, **own)
+            stock, rows = replace(self.shared, gears=gears, **own), slice(start, stop)
+            arrays: dict[str, Any] = {name: each[rows] for name, each in self._arrays().items()}
+            yield rows, replace(self, shared=stock, own={}, **arrays)
 
 
 def _by_class(stock: Stock) -> Arrays:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from leadline.report.parts import Section
 from leadline.results.finished import Results
+from leadline.results.tidy import year_labels
 from leadline.results.verdicts import WITHIN
 from leadline.studies.assessment.case import Case, Work
 from leadline.studies.assessment.keys.study import AssessmentSettings
@@ -87,7 +88,7 @@ def _settings(settings: AssessmentSettings) -> dict[str, Any]:
 
 
 def _lost_years(cases: Mapping[str, Case], previous: Results) -> Iterator[Loss]:
-    labels = previous.tables["years"].set_index("year")["label"]
+    labels = year_labels(previous.tables)
     history = previous.tables["history"]
     fished = history[history["quantity"] == "harvest_rate"].groupby("scenario", observed=True)
     spans = {name: range(years.min(), years.max() + 1) for name, years in fished["year"]}

@@ -164,12 +164,12 @@ class _Forecast:
 
 def on_predictions(predictions: pd.DataFrame) -> Iterator[str]:
     for scenario, rows in predictions.groupby("scenario", sort=False):
-        where = f" in scenario {scenario}" * (predictions["scenario"].nunique() > 1)
+        within = f" in scenario {scenario}" * (predictions["scenario"].nunique() > 1)
         expected = f"the {exact(100 * rows['coverage'].iloc[0])}% range predicted"
         for verdict, its in rows.groupby("verdict", sort=False):
             values = [f"{row['index']} in {row['label']}" for row in its.to_dict("records")]
             subject = f"The new index value{'s' * (len(its) > 1)} ({listing(values, most=3)})"
             if verdict == "not predicted":
-                yield f"{subject} could not be predicted{where}."
+                yield f"{subject} could not be predicted{within}."
             else:
-                yield f"{subject} fell {verdict} {expected}{where} for the catch really taken."
+                yield f"{subject} fell {verdict} {expected}{within} for the catch really taken."

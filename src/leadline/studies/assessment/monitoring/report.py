@@ -10,6 +10,7 @@ from leadline.report.charts import Spec, amount, colour, layer, layers, picked, 
 from leadline.report.figure import Figure, Picker
 from leadline.report.parts import Part, Table
 from leadline.results.finished import Results
+from leadline.results.tidy import year_labels
 from leadline.studies.assessment.keys.advice import StatusLimits
 from leadline.studies.assessment.monitoring.readings import safe_name, status_words, value
 
@@ -164,7 +165,7 @@ def prediction_parts(rows: pd.DataFrame, results: Results) -> list[Part]:
 
 
 def _figure(rows: pd.DataFrame, results: Results, coverage: str) -> Figure:
-    labels = dict(zip(*(results.tables["years"][c] for c in ("year", "label")), strict=True))
+    labels = year_labels(results.tables)
     keys = ["scenario", "index", "year"]
     values = results.tables["index_fit"][[*keys, "observed"]].dropna()
     values = values.astype({"scenario": str, "index": str}).merge(rows[keys[:2]].drop_duplicates())

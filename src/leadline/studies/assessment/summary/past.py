@@ -78,22 +78,20 @@ def reference_table(
     keys = [f.name for f in fields(best) if f.name != "replicate"]
     if np.isnan(best.msyr).all():
         keys.remove("msyr")
-    values = np.full((3, len(keys)), np.nan)
-    values[0] = [getattr(best, key)[0] for key in keys]
-    if replicates is not None:
+
+    def columns(points: ReferencePoints) -> Floats:
         # Interpolating towards infinity would give NaN; towards a huge rate it stays huge.
-        draws = np.minimum([getattr(replicates, key) for key in keys], 1e300)
-        values[1:] = np.percentile(draws, [2.5, 97.5], axis=1)
+        return np.column_stack([getattr(points, key) for key in keys]).clip(max=1e300)
+
+    found = estimates(columns(best), columns(replicates) if replicates else None)
+    values = np.array(list(found.values()))
     unbounded = values > 1e200
-    estimate, lower, upper = np.where(unbounded, np.nan, values)
     reason = "blank where the stock withstands the greatest harvest rate"
     return pd.DataFrame(
         {
             "scenario": name,
             "quantity": [key.removesuffix("_t") for key in keys],
-            "estimate": estimate,
-            "lower": lower,
-            "upper": upper,
+            **dict(zip(found, np.where(unbounded, np.nan, values), strict=True)),
             "note": np.where(unbounded.any(axis=0), reason, ""),
         }
     )
