@@ -11,12 +11,11 @@ from scipy.optimize import minimize
 
 from leadline.studies.assessment.sources.fit.estimate import (
     fit,
-    point_of,
     refit,
     refit_starts,
     resample,
 )
-from leadline.studies.assessment.sources.fit.surface import Surface
+from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 from tests.support.fitting import problem_of
 from tests.support.scipy_search import AS_GOOD, WHISKERY_FITS, gaps_to_scipy
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from leadline.studies.assessment.sources.fit.estimate import fit, point_of, refit, resample
-from leadline.studies.assessment.sources.fit.surface import Surface
+from leadline.studies.assessment.sources.fit.estimate import fit, refit, resample
+from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 
 WHISKERY_FITS = "ABCDEFGHIJKNO"
 """L and M share the fit of A."""

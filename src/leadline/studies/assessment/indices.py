@@ -10,7 +10,7 @@ import numpy as np
 from leadline.core.arrays import Flags, Floats, Ints
 from leadline.core.errors import suggestion
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.keys.fitting import IndexSettings, YearlyValues
+from leadline.studies.assessment.keys.indices import IndexSettings, YearlyValues
 
 if TYPE_CHECKING:
     from leadline.studies.assessment.keys.study import AssessmentScenario

@@ -42,6 +42,8 @@ class Source(Protocol):
     """Those with recruitment residuals, counted from the first year of data."""
     is_uncertain: bool
     """Whether its replicates can differ."""
+    chains: int
+    """Draws from a posterior are dealt in turn from this many Markov chains; 0 for any others."""
 
     def describe(self) -> list[Finding]:
         """What was understood from the input, and what looks wrong in it."""

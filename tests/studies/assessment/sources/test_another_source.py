@@ -23,7 +23,7 @@ TRIALS = [projection.Trial({}, reshape=change) for change in projection.stocks_t
 class Given:
     """Three stocks of different biology, as another program might hand them over."""
 
-    residual_years, is_uncertain = (), True
+    residual_years, is_uncertain, chains = (), True, 0
 
     def __init__(self, scenario, tables):
         read = TRIALS[0].case.source

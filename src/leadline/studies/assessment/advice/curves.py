@@ -47,7 +47,12 @@ class Risk:
 
     @classmethod
     def gather(
-        cls, grid: Grid, replicates: int, trials: int, parts: Iterable[tuple[Piece, Outcomes]]
+        cls,
+        grid: Grid,
+        replicates: int,
+        trials: int,
+        parts: Iterable[tuple[Piece, Outcomes]],
+        chains: int = 0,
     ) -> Self:
         """Sums are taken over the whole grid, so that how it was split changes no bit."""
         whole = _assemble(grid.levels, replicates, parts)

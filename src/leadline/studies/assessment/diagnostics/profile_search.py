@@ -5,9 +5,9 @@ import numpy as np
 from leadline.core.arrays import Floats
 from leadline.kernels.history import INVERSE_R0
 from leadline.studies.assessment.diagnostics.verdict import INTERVAL, NEAR
-from leadline.studies.assessment.sources.fit.estimate import fit, point_of
+from leadline.studies.assessment.sources.fit.estimate import fit
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
-from leadline.studies.assessment.sources.fit.surface import Surface
+from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 
 _FIRST_VALUES, _MOST_ROUNDS = 9, 20
 _STEPS_NEAR, _FINEST_STEPS = 14, 2000

@@ -10,6 +10,7 @@ from leadline.scenarios.schema.curves import Selectivity
 from leadline.studies.assessment.keys import fitting
 from leadline.studies.assessment.keys.advice import AdviceSettings, AlertSettings, Constraint
 from leadline.studies.assessment.keys.events import Event
+from leadline.studies.assessment.keys.indices import IndexSettings
 from leadline.studies.assessment.keys.projection import ProjectionSettings
 from leadline.studies.assessment.keys.stock import ModelSettings, StockSettings
 from leadline.studies.assessment.keys.strategies import Strategy
@@ -64,7 +65,7 @@ class AssessmentSettings(Settings):
     fleets: Fleets
     """The fleets, by name."""
 
-    indices: dict[str, fitting.IndexSettings] = Field(default_factory=dict)
+    indices: dict[str, IndexSettings] = Field(default_factory=dict)
     """The indices of abundance that the stock is fitted to."""
     parameters: fitting.ParameterSettings
     """What is estimated, and what is fixed."""

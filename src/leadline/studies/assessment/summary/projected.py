@@ -112,6 +112,7 @@ def summarise_strategy(work: Work, strategy: str, read: Read) -> Projected:
                 percentiles.add(arrays, piece.used)
             yield piece, Outcomes.from_arrays(arrays)
 
-    risk = Risk.gather(grid_of(work, strategy), work.replicates.count, projection.trials, parts())
+    grid, chains = grid_of(work, strategy), work.case.source.chains
+    risk = Risk.gather(grid, work.replicates.count, projection.trials, parts(), chains)
     safe = safe_catch(risk, work.case.scenario.settings.constraints)
     return Projected(risk, percentiles, safe, projection.level_unit)

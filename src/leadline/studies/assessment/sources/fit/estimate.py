@@ -6,7 +6,7 @@ from leadline.core.arrays import Floats
 from leadline.core.streams import stream
 from leadline.kernels.history import INITIAL_F, INVERSE_R0, PRODUCTIVITY, RESIDUALS
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
-from leadline.studies.assessment.sources.fit.surface import Surface
+from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 
 PRODUCTIVITIES, INITIAL_FS, R0S = 8, 6, 24
 _BISECTIONS = 24
@@ -114,11 +114,6 @@ def refit_starts(surface: Surface, best: Floats, targets: Floats) -> Floats:
     """[set, start, row] The best fit is one: whatever the targets, it yields the catch."""
     others = starts_for(surface, targets, thorough=False)
     return np.concatenate([np.tile(best, (len(targets), 1, 1)), others], axis=1)
-
-
-def point_of(surface: Surface, fits: Fits) -> Floats:
-    parameters = np.column_stack([fits.r0, fits.productivity, fits.initial_f])
-    return surface.points(parameters, fits.recruitment_residuals)
 
 
 def resample(surface: Surface, best: Floats, seed: int, numbers: range) -> Floats:

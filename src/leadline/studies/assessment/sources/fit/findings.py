@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from leadline.core.arrays import Flags
 from leadline.core.formatting import exact, number
 from leadline.results.finished import Finding, findings_of
-from leadline.studies.assessment.keys.fitting import IndexSettings, YearlyValues
+from leadline.studies.assessment.keys.indices import IndexSettings, YearlyValues
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.sources.fit.parameters import Parameter
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
@@ -21,8 +20,6 @@ MOST_SCATTER = 1.5
 BEYOND_INTERVAL = 0.025
 MANY_UNDETERMINED = 0.2
 MANY_FAILED = 0.02
-HIGHEST_R_HAT = 1.05
-LEAST_EFFECTIVE_SAMPLE = 100
 
 
 def describe_problem(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
@@ -126,44 +123,6 @@ def judge_refits(scenario: str, problem: Problem, sample: Fits) -> list[Finding]
         many = held > MANY_UNDETERMINED * count
         findings.append(Finding("warning" if many else "note", scenario, text))
     return findings
-
-
-def judge_chains(
-    scenario: str, problem: Problem, sample: Fits, convergence: pd.DataFrame
-) -> list[Finding]:
-    findings = list(_mixing(scenario, len(sample), convergence.set_index("parameter")))
-    r0 = problem.parameters[0]
-    # A posterior that is flat in ln r0 puts 5% of its draws in the top 5% of the range.
-    if r0.estimated and np.mean(sample.r0 > r0.upper * (r0.lower / r0.upper) ** 0.05) > 0.01:
-        text = (
-            "The posterior of r0 reaches its upper bound: the data do not rule out a far larger "
-            "stock. The intervals and the risk depend on that bound, or on the prior."
-        )
-        findings.append(Finding("warning", scenario, text))
-    return findings
-
-
-def _mixing(scenario: str, count: int, convergence: pd.DataFrame) -> Iterator[Finding]:
-    r_hat, size = convergence["r_hat"], convergence["effective_sample_size"]
-    if r_hat.isna().all():
-        text = f"{count} replicates are too few to tell whether MCMC has converged. Ask for more."
-        yield Finding("warning", scenario, text)
-    elif r_hat.max() > HIGHEST_R_HAT or size.min() < LEAST_EFFECTIVE_SAMPLE:
-        raised = "replicates" if count < 2 * LEAST_EFFECTIVE_SAMPLE else "thinning"
-        text = (
-            "MCMC HAS NOT BEEN SHOWN TO CONVERGE: do not use these intervals or risks. "
-            f"R-hat is {r_hat.max():.2f} for {r_hat.idxmax()} (at most {HIGHEST_R_HAT} is wanted) "
-            f"and the effective sample size {size.min():.0f} for {size.idxmin()} (at least "
-            f"{LEAST_EFFECTIVE_SAMPLE}). Raise uncertainty.{raised} and uncertainty.warm_up."
-        )
-        yield Finding("warning", scenario, text)
-    elif size.min() < count / 3:
-        text = (
-            f"The {count:,} MCMC replicates are worth as few as {size.min():,.0f} independent "
-            f"ones, so Monte Carlo errors may be {np.sqrt(count / size.min()):.1f} times those "
-            "shown. Raise uncertainty.thinning."
-        )
-        yield Finding("note", scenario, text)
 
 
 def _bounds(scenario: str, problem: Problem, best: Fits) -> Iterator[Finding]:

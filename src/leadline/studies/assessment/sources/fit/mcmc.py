@@ -6,10 +6,9 @@ from leadline.core.arrays import Floats
 from leadline.core.streams import stream
 from leadline.kernels.history import INVERSE_R0, RESIDUALS
 from leadline.kernels.sampler import Chain, Proposals, walk
-from leadline.studies.assessment.sources.fit.estimate import point_of
 from leadline.studies.assessment.sources.fit.layout import lanes
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
-from leadline.studies.assessment.sources.fit.surface import Surface
+from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 
 ACCEPTANCE = 0.2
 """The share of steps accepted that tuning aims at."""

@@ -12,7 +12,7 @@ from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.sources.fit.findings import describe_problem
 from leadline.studies.assessment.sources.fit.problem import build_problem
 from leadline.studies.assessment.sources.fit.summary import summarise_fit
-from leadline.studies.assessment.sources.fit.work import best_fit, replicate_source
+from leadline.studies.assessment.sources.fit.work import best_fit, chain_count, replicate_source
 from leadline.studies.assessment.stock.build import at_age_table, build_stock, changed_gear
 from leadline.studies.assessment.stock.checks import describe_stock
 from leadline.studies.assessment.units import ModelUnits
@@ -29,6 +29,7 @@ class FitSource:
         self.identity, self.indices = problem.identity, problem.indices
         self.shares, self.is_uncertain = catch_shares(scenario, self.fishery), problem.estimated > 0
         self.residual_years = tuple(np.flatnonzero(problem.residual_sigma).tolist())
+        self.chains = chain_count(problem, scenario.settings.uncertainty)
 
     def describe(self) -> list[Finding]:
         on_stock = describe_stock(self.scenario, self.tables, self.stock, self.fishery)

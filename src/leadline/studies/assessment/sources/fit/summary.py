@@ -8,12 +8,9 @@ from leadline.results.tidy import estimates, tidy
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.sources.fit import findings
-from leadline.studies.assessment.sources.fit.convergence import (
-    LEAST_DRAWS,
-    effective_sample_size,
-    r_hat,
-)
+from leadline.studies.assessment.sources.fit.chains import convergence_table, judge_chains
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.sources.fit.work import chain_count
 from leadline.studies.assessment.units import ModelUnits
 from leadline.studies.plan import Read
 
@@ -23,18 +20,18 @@ def summarise_fit(
 ) -> SourceSummary:
     name, uncertainty = scenario.name, scenario.settings.uncertainty
     fit = Fits.of(problem, (read(unit.key) for _, unit in best.parts))
-    sample = None
+    sample, chains = None, chain_count(problem, uncertainty)
     if uncertainty.replicates:
         sample = Fits.of(problem, (read(unit.key) for _, unit in source.parts), source.count)
     tables = {
         "fits": _fits(name, problem, fit, sample),
         "index_fit": _index_fit(name, problem, fit),
-        "refits": _refits(name, uncertainty.method, problem, sample),
+        "refits": _refits(name, uncertainty.method, problem, sample).assign(chains=chains),
     }
     found = findings.judge_best_fit(name, problem, fit)
-    if sample and uncertainty.method == "mcmc":
-        tables["convergence"] = _convergence(name, problem, sample, uncertainty.chains)
-        found += findings.judge_chains(name, problem, sample, tables["convergence"])
+    if sample and chains:
+        tables["convergence"] = convergence_table(name, problem, sample, chains)
+        found += judge_chains(name, problem, sample, tables["convergence"])
     elif sample:
         found += findings.judge_refits(name, problem, sample)
     parameters = {key: getattr(sample or fit, key) for key in ("r0", "productivity", "initial_f")}
@@ -73,24 +70,6 @@ def _index_fit(name: str, problem: Problem, best: Fits) -> pd.DataFrame:
         residual=residual,
         standardised_residual=residual / best.index_sigma[0],
         recorded=indices.recorded,
-    )
-
-
-def _convergence(name: str, problem: Problem, sample: Fits, chains: int) -> pd.DataFrame:
-    """Of the replicates themselves. Blank when the chains are too short to judge."""
-    quantities = _quantities(problem, sample)
-    traces = {p.name: quantities[p.name] for p in problem.parameters if p.estimated}
-    traces["total_depletion"] = sample.total_biomass_t[:, -1] / sample.unfished_total_biomass_t
-    for year in np.flatnonzero(problem.residual_sigma):
-        label = f"recruitment_residual_{problem.fishery.years[year]}"
-        traces[label] = sample.recruitment_residuals[:, year]
-    length = len(sample) // chains
-    draws = [trace[: length * chains].reshape(length, chains).T for trace in traces.values()]
-    judged = length >= LEAST_DRAWS
-    return tidy(
-        {"scenario": name, "parameter": list(traces)},
-        r_hat=[*map(r_hat, draws)] if judged else np.nan,
-        effective_sample_size=[*map(effective_sample_size, draws)] if judged else np.nan,
     )
 
 

@@ -182,3 +182,8 @@ class Surface:
             x[..., INVERSE_R0] = np.log(x[..., INVERSE_R0])
         gap = np.minimum(values - lower, upper - values)
         return np.asarray((lower < upper) & (gap <= BOUND_TOLERANCE * (upper - lower)))
+
+
+def point_of(surface: Surface, fits: Fits) -> Floats:
+    parameters = np.column_stack([fits.r0, fits.productivity, fits.initial_f])
+    return surface.points(parameters, fits.recruitment_residuals)

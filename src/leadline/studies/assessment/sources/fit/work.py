@@ -58,6 +58,10 @@ def run_chain(
     return sample_chain(problem, best, seed, numbers, warm_up, thinning).arrays()
 
 
+def chain_count(problem: Problem, uncertainty: UncertaintySettings) -> int:
+    return uncertainty.chains if uncertainty.method == "mcmc" and uncertainty.replicates else 0
+
+
 def chain_lengths(problem: Problem, uncertainty: UncertaintySettings) -> tuple[int, int]:
     """The warm-up and the thinning, in steps. A random walk slows in step with its dimension."""
     usual = 1500 + 10 * problem.estimated
