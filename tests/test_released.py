@@ -41,7 +41,7 @@ def test_nothing_that_was_released_is_gone_and_nothing_more_is_needed(release, t
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_table_is_as_its_kind_declares_it(kind, runs):
     declared = kind_named(kind)
-    specs = {**declared.tables, **(declared.diagnosing.tables if declared.diagnosing else {})}
+    specs = {**declared.tables, **declared.tables_of_checks}
     tables = {n: t for n, t in runs[kind].tables.items() if n not in ("scenarios", "sensitivity")}
     assert tables.keys() == specs.keys()
     for name, table in tables.items():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from leadline.core.errors import InfrastructureError, InputError, LeadlineError
 
 if TYPE_CHECKING:
-    from leadline.api import diagnose, figures, open_results, run
+    from leadline.api import diagnose, figures, open_results, run, self_test
     from leadline.results.finished import Results, ScenariosFailed
     from leadline.scenarios.study import Study
     from leadline.studies.loading import load_study
@@ -25,6 +25,7 @@ __all__ = [
     "load_study",
     "open_results",
     "run",
+    "self_test",
 ]
 
 

@@ -7,8 +7,7 @@ from typing import Any
 
 from leadline.flows.connection import Connection
 from leadline.flows.run import perform_as_flow
-from leadline.pipeline import outputs
-from leadline.pipeline.diagnose import diagnose_run
+from leadline.pipeline import checks, outputs
 from leadline.pipeline.run import open_run
 from leadline.pipeline.terminal import console_progress
 from leadline.report.figure import Figure
@@ -50,8 +49,23 @@ def diagnose(
 ) -> Results:
     """Add diagnostics to the finished run in `out`, as `leadline diagnose` does."""
     cluster = ClusterOptions(workers=workers, scheduler=scheduler)
-    sizes = {"peels": peels, "restarts": restarts}
-    return diagnose_run(Folder(out), cluster, console_progress(), scenarios, sizes)
+    ask = checks.diagnoses(scenarios, peels=peels, restarts=restarts)
+    return checks.check_run(Folder(out), cluster, console_progress(), checks.DIAGNOSE, ask)
+
+
+def self_test(
+    out: str | Path,
+    *,
+    scenario: str = "",
+    truths: Sequence[str] = (),
+    stocks: int = 400,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Add a self-test to the finished run in `out`, as `leadline selftest` does."""
+    cluster = ClusterOptions(workers=workers, scheduler=scheduler)
+    ask = checks.self_tests(scenario, truths, stocks)
+    return checks.check_run(Folder(out), cluster, console_progress(), checks.SELF_TEST, ask)
 
 
 def open_results(out: str | Path) -> Results:

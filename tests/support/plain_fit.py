@@ -4,6 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.signal import lfilter
 
 
 class PlainStock:
@@ -45,11 +46,12 @@ class PlainStock:
         share = 4 * h * s / (1 - h + (5 * h - 1) * s)
         return self.r0 * (min(share, 5 * h * s) if form == "capped_beverton_holt" else share)
 
-    def equilibrium(self, initial_f):
+    def equilibrium(self, initial_f, selectivity=1.0):
         """Finds the depletion at which the stock just replaces its recruits."""
+        fishing = -np.log1p(np.expm1(-initial_f) * selectivity)
 
         def numbers(depletion):
-            shape = self.per_recruit(self.mortality(depletion) + initial_f)
+            shape = self.per_recruit(self.mortality(depletion) + fishing)
             return shape * depletion / self.depletion(shape)
 
         def surplus(depletion):
@@ -58,11 +60,25 @@ class PlainStock:
         return numbers(brentq(surplus, 1e-9, 1, xtol=1e-15)) if initial_f else self.unfished
 
 
+def plain_multipliers(problem, residuals):
+    """Of each class in the first year, and of the recruits of each year and the one after."""
+    counts, years = problem.stock.classes_by_group, len(problem.fishery.years)
+    if problem.variation is None:
+        return 1.0, np.exp(np.append(residuals * np.ones(years), 0))
+    innovations = residuals * np.ones(max(counts) + years - 1)
+    deviations = lfilter([1], [1, -problem.variation.autocorrelation], innovations)
+    cohorts = np.exp(deviations - problem.variation.sigma**2 / 2)
+    by_age = cohorts[-years - 1 :: -1]
+    return np.concatenate([[*by_age[: count - 1], 1] for count in counts]), cohorts[-years - 1 :]
+
+
 def plain_history(problem, r0, productivity, initial_f=0.0, residuals=0.0):
     stock, catch_t = problem.stock, problem.fishery.catch_t
     plain = PlainStock(stock, r0, productivity)
-    multipliers = np.exp(np.append(residuals * np.ones(catch_t.shape[1]), 0))
-    numbers, exploitable_t, harvest_rate = [plain.equilibrium(initial_f)], [], []
+    first, multipliers = plain_multipliers(problem, residuals)
+    fleet = problem.initial_fleet
+    selected = 1 if fleet is None else stock.gears.selectivity[fleet]
+    numbers, exploitable_t, harvest_rate = [plain.equilibrium(initial_f, selected) * first], [], []
     for year in range(catch_t.shape[1] + 1):
         now = numbers[-1]
         mortality = plain.mortality(plain.depletion(now))
@@ -109,7 +125,7 @@ def plain_fit(problem, r0, productivity, initial_f=0.0, residuals=0.0):
             seen = years & ~np.isnan(observed)
             ratio = np.log(observed[seen] / fit.fitted_index[index, seen])
             if np.isnan(indices.sigma[index]).any():
-                fit.index_sigma[index, years] = ratio.std()
+                fit.index_sigma[index, years] = 0.2 if problem.variation else ratio.std()
             sigma = fit.index_sigma[index, seen]
             log_q = np.average(ratio, weights=sigma**-2)
             fit.fitted_index[index, years] *= np.exp(log_q)
@@ -118,6 +134,6 @@ def plain_fit(problem, r0, productivity, initial_f=0.0, residuals=0.0):
         if prior := parameter.prior:
             scaled = np.log(value) if prior.logarithmic else value
             fit.nll += ((scaled - prior.centre) / prior.spread) ** 2 / 2
-    fitted = problem.residual_sigma > 0
-    fit.nll += np.sum(((residuals * fitted)[fitted] / problem.residual_sigma[fitted]) ** 2) / 2
+    fitted = problem.innovation_sigma > 0
+    fit.nll += np.sum(((residuals * fitted)[fitted] / problem.innovation_sigma[fitted]) ** 2) / 2
     return fit

@@ -219,6 +219,7 @@ def invent_replicates(case, count=3, fished=True, stock=None):
         r0=r0[:, 0],
         productivity=productivity[:, 0],
         recruitment_residuals=residuals,
+        last_deviation=random.normal(size=count) if problem.variation else np.full(count, np.nan),
         numbers=fish.numbers[:, 0],
         unfished_total_biomass_t=past["total_biomass"][:, 0],
         unfished_mature_biomass_t=past["mature_biomass"][:, 0],
@@ -345,18 +346,22 @@ class Trial:
     def _plain_level(self, level):
         replicates, noise, shares = self.replicates, self._noise, self.case.source.shares
         numbers = np.repeat(replicates.numbers[:, None], self.projection.trials, axis=1)
+        numbers[..., [sex.start for sex in self.stock.groups()]] *= noise.recruitment[:, 0, :, None]
         parameters = replicates.r0[:, None], replicates.productivity[:, None]
         fish = Population(self.stock, *parameters, numbers)
         observed = self.case.source.indices.observed[0]
         fitted = replicates.catchability * replicates.exploitable_biomass_t[:, 0, :-1]
         index = list(np.where(np.isnan(observed), fitted, observed).T[..., None])
+        recorded = getattr(self.settings.strategies["plan"], "follows", "") == "recorded"
+        gain = 1 + self.settings.indices["cpue"].efficiency_creep * recorded
+        index = [value * gain**year for year, value in enumerate(index)]
         quota, years = self.case.fishery.catch_t[:, -1].sum(), []
         for year in range(len(self.projection.years)):
             quota = self._quota(level, year, quota, fish, index)
             expected = (
                 replicates.catchability * fish.exploitable_t(self.replicates.shared.gears)[..., 0]
             )
-            index.append(expected * noise.index[:, year])
+            index.append(expected * noise.index[:, year] * gain ** len(index))
             asked = quota * noise.implementation[:, year]
             catch_t = asked[..., None] * shares
             now = fish.state() | {"asked": asked, "harvest_rate": fish.harvest_rate(catch_t)}
@@ -413,9 +418,13 @@ class Trial:
             return np.exp(z[:, 0] * np.sqrt(np.log(1 + cv**2))) / np.sqrt(1 + cv**2)
 
         z, rho = draws.normal("recruitment"), settings.recruitment_autocorrelation
+        if past := self.settings.recruitment:
+            z[:, 0, 0], rho = replicates.last_deviation[:, None], past.autocorrelation
         for year in range(1, len(years)):
             z[:, :, year] = rho * z[:, :, year - 1] + np.sqrt(1 - rho**2) * z[:, :, year]
         recruitment = lognormal(z, settings.recruitment_cv)
+        if past:
+            recruitment[:, 0] = 1
         if settings.resample_residuals:
             pools = replicates.recruitment_residuals[:, self.case.source.problem.residual_sigma > 0]
             picks = (draws.uniform("recruitment")[:, 0] * pools.shape[1]).astype(int)

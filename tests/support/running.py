@@ -3,6 +3,7 @@
 from leadline.scenarios.study import Study
 from leadline.studies.loading import load_study, make_plan
 from leadline.sweep.pieces import nothing_held
+from leadline.sweep.unit import compute_here as run_units
 
 
 def write_study(folder, text, **files):
@@ -13,16 +14,6 @@ def write_study(folder, text, **files):
     path = folder / "study.toml"
     path.write_text(text, encoding="utf-8")
     return path
-
-
-def run_units(units, done=None):
-    """Results by key. Each unit comes after those that it takes as input."""
-    done = {} if done is None else done
-    for unit in units:
-        if unit.key not in done:
-            stored = [[done[key] for key in unit.inputs]] if unit.inputs else []
-            done[unit.key] = unit.function(*unit.arguments, *stored)
-    return done
 
 
 def summarise(study, **options):

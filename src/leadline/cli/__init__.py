@@ -20,12 +20,16 @@ from leadline.cli import (
     run,
     schedule,
     schema,
+    selftest,
     status,
 )
 from leadline.cli.printing import tolerate_any_encoding
 from leadline.core.errors import InputError, LeadlineError
 
-_COMMANDS = (run, check, init, status, report, diagnose, compare, reassess, schedule, schema)
+_COMMANDS = (
+    *(run, check, init, status, report, diagnose, selftest),
+    *(compare, reassess, schedule, schema),
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -22,7 +22,8 @@ from leadline.kernels.year import (
 )
 
 INVERSE_R0, PRODUCTIVITY, INITIAL_F, RESIDUALS = range(4)
-"""The rows of a *point*. One recruitment residual a year follows the three parameters."""
+"""The rows of a *point*. Each cohort's *innovation* follows the three parameters: the part of its
+log recruitment that does not carry over from the cohort before."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,16 @@ class Model(Year):
     """[fleet, year]"""
     needed: Flags
     """[fleet, year + 1] where a catch or an index needs the exploitable biomass."""
-    has_residual: Flags
-    """[year + 1]"""
     fished_at_start: bool
+    initial_selectivity: Floats
+    """How much of the harvest before the data falls on each class."""
+    cohorts: int
+    """How many have an innovation in the point; 0 if recruitment is steady."""
+    earlier: int
+    """How many of those were born before the first year."""
+    autocorrelation: float
+    bias: float
+    """Taken from every log multiplier, to make their mean 1."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,8 @@ class History(Record):
     """What `simulate` reads and writes."""
 
     point: Vectors
+    multiplier: Vectors
+    """[earlier + year + 1] of each cohort's recruitment. Set to 1 beforehand."""
     numbers: Vectors
     """[class] at the end."""
     survival: Vectors
@@ -62,14 +72,25 @@ class History(Record):
     """[class] the share caught in the year."""
     exploitable_t: Vectors
     """[fleet, year + 1]"""
+    fleet_rate: Vectors
+    """[fleet, year] catch over exploitable biomass."""
     harvest_rate: Vectors
     """[year]"""
+    parents: Vectors
+    """[year, 2] the spawning output and depletion that gave the next year's recruits."""
+    depletion: Vectors
+    """[year + 1] of ages 1 and up."""
+    trail: Vectors
+    """[year + 1, class] the numbers, if `trailed`."""
     spawning_depletion: Vectors
     """[year + 1] This and the next three are kept only when `detailed`."""
     recruits: Vectors
     total_biomass_t: Vectors
     mature_biomass_t: Vectors
     detailed: bool
+    trailed: bool
+    keeps_rates: bool
+    """Whether `fleet_rate` is given, and the recorded catches only say who fished when."""
 
 
 @helper
@@ -83,36 +104,61 @@ def simulate(model: Model, history: History) -> Lanes:
     years = model.years
     recruits, spawning, depletion = _start(model, history)
     shortfall = where(recruits > NONE_LEFT, -1e6, full_like(recruits, 1.0))
+    if model.cohorts:
+        spawning, depletion = _vary(model, history)
+        recruits *= history.multiplier[model.earlier]
     for year in range(years + 1):
         if model.form == NATURAL_MORTALITY:
-            _compensate(model, history, depletion)
+            compensate(model, history, depletion)
         _count_exploitable(model, history, year)
+        if history.trailed:
+            history.depletion[year] = depletion
+            for c in range(model.classes):
+                history.trail[year * model.classes + c] = history.numbers[c]
         if history.detailed:
             _record(model, history, year, recruits, spawning)
         if year == years:
             break
-        attainable = _fish(model, history, year)
+        attainable = fish(model, history, year)
         shortfall = maximum(1.0 - attainable, shortfall)
         next_spawning, next_depletion = _age(model, history, attainable)
         if not model.lagged:
             spawning, depletion = next_spawning, next_depletion
         recruits = recruitment(model.form, point[PRODUCTIVITY], spawning, depletion, 1.0)
-        if model.has_residual[year + 1]:
-            recruits *= exp(point[RESIDUALS + year + 1])
+        recruits *= history.multiplier[model.earlier + year + 1]
+        history.parents[2 * year], history.parents[2 * year + 1] = spawning, depletion
         spawning, depletion = _recruit(model, history, recruits, next_spawning), next_depletion
     return shortfall
 
 
 @inlined
+def _vary(model: Model, history: History) -> tuple[Lanes, Lanes]:
+    """Set the multipliers, and apply them to the first year; return its spawning and depletion."""
+    numbers, multiplier = history.numbers, history.multiplier
+    deviation = spawning = depletion = full_like(numbers[0], 0.0)
+    for cohort in range(model.cohorts):
+        deviation = deviation * model.autocorrelation + history.point[RESIDUALS + cohort]
+        multiplier[cohort] = exp(deviation - model.bias)
+    for group in range(model.groups):
+        youngest, oldest = model.edges[group], model.edges[group + 1] - 1
+        for c in range(youngest, oldest + 1):
+            if c < oldest and c - youngest <= model.earlier:
+                numbers[c] *= multiplier[model.earlier + youngest - c]
+            spawning += numbers[c] * model.spawning_share[c]
+            depletion += numbers[c] * model.biomass_share[c]
+    return spawning, depletion
+
+
+@inlined
 def _start(model: Model, history: History) -> tuple[Lanes, Lanes, Lanes]:
-    """The equilibrium under M + initial_f: its recruits, spawning output and depletion."""
+    """The equilibrium under initial_f: its recruits, spawning output and depletion."""
     point, numbers = history.point, history.numbers
     productivity, initial_f = point[PRODUCTIVITY], point[INITIAL_F]
     depletion = full_like(initial_f, 1.0)
     if model.form == NATURAL_MORTALITY:
         if model.fished_at_start:
             depletion = _balancing_depletion(model, history)
-        _compensate(model, history, depletion)
+        compensate(model, history, depletion)
     spawning, biomass = _per_recruit(model, history)
     if model.form == NATURAL_MORTALITY:
         recruits = depletion / biomass
@@ -135,7 +181,7 @@ def _balancing_depletion(model: Model, history: History) -> Lanes:
     initial_f = history.point[INITIAL_F]
     depletion, step = full_like(initial_f, 0.0), 0.5
     for _ in range(52):
-        _compensate(model, history, depletion + step)
+        compensate(model, history, depletion + step)
         spawning, _ = _per_recruit(model, history)
         depletion = where(spawning >= 1.0, depletion + step, depletion)
         step *= 0.5
@@ -145,14 +191,22 @@ def _balancing_depletion(model: Model, history: History) -> Lanes:
 @inlined
 def _per_recruit(model: Model, history: History) -> tuple[Lanes, Lanes]:
     """Under initial_f: one recruit's spawning output and depletion."""
-    escape, numbers = exp(-history.point[INITIAL_F]), history.numbers
-    return per_recruit(
-        model, history.survival, escape, numbers, model.spawning_share, model.biomass_share
-    )
+    escape, surviving = exp(-history.point[INITIAL_F]), history.fished
+    for c in range(model.classes):
+        surviving[c] = history.survival[c] * initial_escape(model, escape, c)
+    shares = model.spawning_share, model.biomass_share
+    return per_recruit(model, surviving, full_like(escape, 1.0), history.numbers, *shares)
 
 
 @inlined
-def _compensate(model: Model, history: History, depletion: Lanes) -> None:
+def initial_escape(model: Model, escape: Lanes, c: int) -> Lanes:
+    """The share of a class left by the harvest before the data. `escape` is exp(−initial_f)."""
+    selected = model.initial_selectivity[c]
+    return maximum(escape * selected + (1.0 - selected), 0.0)
+
+
+@inlined
+def compensate(model: Model, history: History, depletion: Lanes) -> None:
     """Survival under M × (1 − V (1 − D))."""
     survival, to_catch = history.survival, history.survival_to_catch
     factor = 1.0 - relief(history.point[PRODUCTIVITY], depletion)
@@ -180,16 +234,19 @@ def _count_exploitable(model: Model, history: History, year: int) -> None:
 
 
 @inlined
-def _fish(model: Model, history: History, year: int) -> Lanes:
+def fish(model: Model, history: History, year: int) -> Lanes:
     """Set the share of each class asked for; return the highest harvest rate over that asked."""
     fished, exploitable_t = history.fished, history.exploitable_t
     inverse_r0 = history.point[INVERSE_R0]
     harvest_rate = full_like(inverse_r0, 0.0)
     first = True
     for fleet in range(model.fleets):
-        catch_t, row = model.catch_t[fleet * model.years + year], fleet * model.classes
-        if catch_t > 0:
-            rate = inverse_r0 * catch_t / exploitable_t[fleet * (model.years + 1) + year]
+        cell, row = fleet * model.years + year, fleet * model.classes
+        if model.catch_t[cell] > 0:
+            rate = inverse_r0 * model.catch_t[cell] / exploitable_t[cell + fleet]
+            if history.keeps_rates:
+                rate = history.fleet_rate[cell]
+            history.fleet_rate[cell] = rate
             harvest_rate += rate
             for c in range(model.classes):
                 share = rate * model.selectivity[row + c]

@@ -36,6 +36,9 @@ class Likelihood(Record):
     """[period]"""
     constant: float
     """Σ ln(sigma √(2π)) over the index values whose sigma is stated."""
+    prior_values: float
+    """What a prior on an estimated sigma adds to its period's n, and to its sum of squares."""
+    prior_squares: float
 
 
 @dataclass(frozen=True)
@@ -143,8 +146,9 @@ def compare(likelihood: Likelihood, misfit: Misfit) -> Lanes:
             standardised = residual[term] * likelihood.weight[term]
             squares += standardised * standardised
         if period < periods and likelihood.estimates_sigma[period]:
-            variance = squares * (1.0 / (end - first)) + _EXACT
-            objective += 0.5 * (end - first) * (log(2.0 * pi * variance) + 1.0)
+            values = end - first + likelihood.prior_values
+            variance = (squares + likelihood.prior_squares) * (1.0 / values) + _EXACT
+            objective += 0.5 * values * (log(2.0 * pi * variance) + 1.0)
             estimate = 1.0 / sqrt(variance)
             for term in range(first, end):
                 weight[term] = estimate

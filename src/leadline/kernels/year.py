@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from leadline.core.arrays import Flags, Floats, Ints
 from leadline.kernels.compiling import inlined
-from leadline.kernels.lanes import Lanes, Rows, full_like, maximum, minimum
+from leadline.kernels.lanes import Lanes, Rows, full_like, maximum, minimum, where
 from leadline.kernels.records import Record
 
 FORMS = ("beverton_holt", "capped_beverton_holt", "natural_mortality", "pup_survival")
@@ -62,6 +62,26 @@ def recruitment(form: int, productivity: Lanes, spawning: Lanes, older: Lanes, r
     h = productivity
     curve = spawning * (4.0 * h * r0) / maximum(spawning * (5.0 * h - 1.0) + (1.0 - h), NONE_LEFT)
     return curve if form == BEVERTON_HOLT else minimum(curve, spawning * (5.0 * h * r0))
+
+
+@inlined
+def recruitment_slopes(
+    form: int, productivity: Lanes, spawning: Lanes, older: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Of the logarithm of `recruitment`, by each of its three arguments."""
+    none = full_like(spawning, 0.0)
+    if form == NATURAL_MORTALITY:
+        return none, 1.0 / spawning, none
+    if form == PUP_SURVIVAL:
+        survival = 1.0 + (productivity - 1.0) * (1.0 - older)
+        scale = where(survival > 0.0, 1.0 / survival, 0.0)
+        return (1.0 - older) * scale, 1.0 / spawning, (1.0 - productivity) * scale
+    h = productivity
+    divisor = spawning * (5.0 * h - 1.0) + (1.0 - h)
+    scale = 1.0 / divisor
+    if form == CAPPED_BEVERTON_HOLT:
+        scale = where(divisor < 0.8, 0.0, scale)
+    return 1.0 / h - (5.0 * spawning - 1.0) * scale, 1.0 / spawning - (5.0 * h - 1.0) * scale, none
 
 
 @inlined

@@ -8,7 +8,7 @@ from typing import Any
 
 from leadline.core.errors import LeadlineError
 from leadline.pipeline import provenance
-from leadline.pipeline.diagnose import stored_diagnostics
+from leadline.pipeline.checks import stored_checks
 from leadline.pipeline.outputs import withdraw_outputs, write_outputs
 from leadline.results.finished import Finding, Manifest, Results
 from leadline.scenarios.study import Study
@@ -129,9 +129,7 @@ class Run:
         tables = summary.tables | {
             "scenarios": provenance.scenarios_table(self.study, self._failures)
         }
-        diagnostics, cautions = stored_diagnostics(
-            self.study, self._plan, self._store, self._failures
-        )
+        diagnostics, cautions = stored_checks(self.study, self._plan, self._store, self._failures)
         tables |= diagnostics
         self._store.write_dataset(summary.dataset)
         self._store.write_blocks(summary.blocks)

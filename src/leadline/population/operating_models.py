@@ -59,6 +59,9 @@ class OperatingModels(ByReplicate):
     """The strength of density dependence: steepness, or the other forms' one parameter."""
     recruitment_residuals: Floats
     """[year] log multipliers of past recruitment; zero where there are none."""
+    last_deviation: Floats
+    """Of the log recruitment in `numbers`, in standard deviations: the projection's noise carries
+    on from it. NaN where those recruits are as expected, and their noise is still to be drawn."""
     numbers: Floats
     """[class] at the start of the projection."""
 

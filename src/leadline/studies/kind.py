@@ -18,6 +18,7 @@ from leadline.scenarios.study import Study
 from leadline.studies import KINDS
 from leadline.studies.monitor import Monitor
 from leadline.studies.plan import Plan, Read
+from leadline.sweep.pieces import Holdings
 from leadline.sweep.unit import Unit
 
 
@@ -33,24 +34,32 @@ class Comparing:
     """Tables that say what the runs' names mean."""
 
 
-class Diagnosis(Protocol):
-    """The work that checks one scenario's fit."""
+Request = dict[str, Any]
+"""What a check is of, and how large: its `scenario`, and such as its number of restarts."""
+
+
+class Check(Protocol):
+    """Further work on a finished run, which tests it."""
 
     @property
-    def fit(self) -> Unit:
-        """The run's own unit, which the others need to be stored."""
+    def label(self) -> str:
+        """What it is of. A later check with the same label takes its place."""
+
+    @property
+    def needs(self) -> list[Unit]:
+        """Units of the run itself, which must be stored. Each comes after its own inputs."""
 
     @property
     def units(self) -> list[Unit]: ...
 
-    def summarise(self, scenario: str, read: Read) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
-        """Its tables and warnings."""
+    def summarise(self, read: Read) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
+        """Its tables, and its sentences."""
 
 
 @dataclass(frozen=True)
-class Diagnosing:
-    lay_out: Callable[[Any, Mapping[str, dict[str, int]]], Mapping[str, Diagnosis]]
-    """From the kind's plan and each wanted scenario's sizes, such as its number of restarts."""
+class Checking:
+    lay_out: Callable[[Any, Request, Holdings], Check]
+    """From the kind's plan. It raises InputError if the request does not suit the study."""
     tables: Mapping[str, TableSpec]
 
 
@@ -63,9 +72,15 @@ class Kind:
     """Of the report. Provenance follows them."""
     comparing: Comparing | None = None
     """Without it, `compare` matches the rows of the declared tables by their labels."""
-    diagnosing: Diagnosing | None = None
+    diagnosing: Checking | None = None
+    self_testing: Checking | None = None
     monitor: Callable[[Any], Monitor] | None = None
     """From the kind's plan. With it, the kind can be reassessed into an archive."""
+
+    @property
+    def tables_of_checks(self) -> dict[str, TableSpec]:
+        checks = filter(None, (self.diagnosing, self.self_testing))
+        return {name: spec for check in checks for name, spec in check.tables.items()}
 
 
 def kind_named(name: str) -> Kind:

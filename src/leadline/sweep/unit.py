@@ -1,6 +1,6 @@
 """The unit of work. Importing this does not import Dask."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from leadline.core.arrays import Arrays
@@ -27,3 +27,13 @@ class Unit:
     """Estimated time on one core, for batching, progress and `leadline check`."""
     size: int = 0
     """Estimated bytes in the store."""
+
+
+def compute_here(units: Iterable[Unit], done: dict[str, Arrays] | None = None) -> dict[str, Arrays]:
+    """Results by key, with no workers and no store. Each unit comes after its inputs."""
+    done = {} if done is None else done
+    for unit in units:
+        if unit.key not in done:
+            stored = [[done[key] for key in unit.inputs]] if unit.inputs else []
+            done[unit.key] = unit.function(*unit.arguments, *stored)
+    return done

@@ -92,6 +92,8 @@ class Starts(NamedTuple):
     """[class]"""
     measured: Reals
     """[row]"""
+    of_recruits: Reals
+    """[row] the part of `measured` that the first year's noise multiplies."""
     r0: Floats
     productivity: Floats
     unfished_spawning: Floats

@@ -3,7 +3,7 @@
 import numpy as np
 
 from leadline.kernels.compiling import inlined, lean_kernel
-from leadline.kernels.lanes import at, bits, lane_numbers, rows
+from leadline.kernels.lanes import Lanes, at, bits, lane_numbers, rows
 from leadline.kernels.projection.counting import judge, sum_up, trace
 from leadline.kernels.projection.harvest import expose, set_catch, take_catch
 from leadline.kernels.projection.layout import (
@@ -48,7 +48,8 @@ def project(
         trial, draw = first_trial + block * WIDTH, (replicate * blocks + block) * years
         live, traced = lane_numbers(measured[0]) < trials - trial, trial < tallies.traces.shape[-1]
         level = at(rule.levels, column) * at(starts.level_scale, replicate)
-        productivity, collapsed = _begin(work, model, starts, trend, replicate), 0
+        luck = rows(noise.recruitment, WIDTH)[draw]
+        productivity, collapsed = _begin(work, model, starts, trend, replicate, luck), 0
         for year in range(years):
             if compensation is not None and compensation.before_catch:
                 compensate(work, compensation, productivity, compensation.before_catch)
@@ -77,13 +78,16 @@ def project(
 
 @inlined
 def _begin(
-    work: Workspace, model: Model, starts: Starts, trend: Trend | None, replicate: int
+    work: Workspace, model: Model, starts: Starts, trend: Trend | None, replicate: int, luck: Lanes
 ) -> Productivity:
-    """Put a replicate's present state in every lane."""
+    """Put a replicate's present state in every lane, with the lane's `luck` in its recruits."""
     for age in range(len(work.numbers)):
         rows(work.numbers, WIDTH)[age] = starts.numbers[replicate, age]
+    for group in range(len(model.first_spawner)):
+        rows(work.numbers, WIDTH)[at(model.edges, group)] *= luck
     for row in range(len(work.measured)):
-        rows(work.measured, WIDTH)[row] = starts.measured[replicate, row]
+        surplus = (luck - 1) * starts.of_recruits[replicate, row]
+        rows(work.measured, WIDTH)[row] = surplus + starts.measured[replicate, row]
     if trend is not None:
         for year in range(len(trend.coefficients)):
             rows(work.log_index, WIDTH)[year] = trend.past[replicate, year]

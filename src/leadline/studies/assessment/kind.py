@@ -2,13 +2,15 @@
 
 from leadline.studies.assessment.comparing import report
 from leadline.studies.assessment.comparing.differences import differences, legends
-from leadline.studies.assessment.diagnostics.work import diagnoses
+from leadline.studies.assessment.diagnostics.work import diagnosis
 from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.monitoring.monitor import AssessmentMonitor
 from leadline.studies.assessment.plan import AssessmentPlan
 from leadline.studies.assessment.report.sections import sections
+from leadline.studies.assessment.self_test.verdict import SELF_TEST
+from leadline.studies.assessment.self_test.work import self_test
 from leadline.studies.assessment.tables import DIAGNOSTICS, TABLES
-from leadline.studies.kind import Comparing, Diagnosing, Kind
+from leadline.studies.kind import Checking, Comparing, Kind
 
 _CHANGES = {"Stock status": report.status, "Risk": report.risk, "Advice": report.advice}
 
@@ -18,6 +20,7 @@ KIND = Kind(
     TABLES,
     sections,
     comparing=Comparing(differences, _CHANGES, report.key_numbers, legends),
-    diagnosing=Diagnosing(diagnoses, DIAGNOSTICS),
+    diagnosing=Checking(diagnosis, DIAGNOSTICS),
+    self_testing=Checking(self_test, SELF_TEST),
     monitor=AssessmentMonitor,
 )

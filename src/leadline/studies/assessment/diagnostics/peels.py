@@ -41,7 +41,7 @@ def run_peel(problem: Problem, removed: int) -> Arrays:
     blind = Surface(problem.hiding(years > years[-1] - removed))
     point = blind.points(
         np.column_stack([best.r0, best.productivity, best.initial_f]),
-        np.pad(best.recruitment_residuals, ((0, 0), (0, removed))),
+        np.pad(best.innovations, ((0, 0), (0, removed))),
     )
     forecast = blind.replicates(range(1), point, best.converged).fitted_index[0]
     return best.arrays() | {"forecast": forecast}

@@ -131,7 +131,7 @@ def _components(problem: Problem, profile: Profile) -> pd.DataFrame:
     terms |= {("index", name): each for name, each in zip(names, stored["indices"], strict=True)}
     if any(parameter.prior for parameter in problem.parameters):
         terms["priors", ""] = stored["priors"]
-    if problem.residual_sigma.any():
+    if problem.innovation_sigma.any():
         terms["recruitment_residuals", ""] = stored["recruitment_residuals"]
     name, values = profile.parameter.name, stored["value"]
     return pd.concat(
@@ -161,6 +161,6 @@ def _prior_terms(problem: Problem, values: Floats) -> Floats:
 
 
 def _recruitment_terms(problem: Problem, fits: Fits) -> Floats:
-    fitted = problem.residual_sigma > 0
-    standardised = fits.recruitment_residuals[:, fitted] / problem.residual_sigma[fitted]
+    fitted = problem.innovation_sigma > 0
+    standardised = fits.innovations[:, fitted] / problem.innovation_sigma[fitted]
     return np.asarray((standardised**2).sum(axis=1) / 2)

@@ -66,7 +66,8 @@ def _scattered(problem: Problem, number: int) -> Floats:
     random, (r0, *others) = stream(0, "restarts", number), problem.parameters
     columns = [r0.lower * (r0.upper / r0.lower) ** random.random(_DRAWS)]
     columns += [random.uniform(parameter.lower, parameter.upper, _DRAWS) for parameter in others]
-    residuals = problem.residual_sigma * random.normal(size=(_DRAWS, len(problem.residual_sigma)))
+    sigma = problem.innovation_sigma
+    residuals = sigma * random.normal(size=(_DRAWS, len(sigma)))
     return np.column_stack([*columns, residuals])
 
 

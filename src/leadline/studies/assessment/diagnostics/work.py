@@ -1,11 +1,11 @@
 """The units that diagnose one fit, and the tables and warnings made from them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import pandas as pd
 
+from leadline.core.errors import InputError
 from leadline.results.finished import Finding
 from leadline.studies.assessment.diagnostics.peels import Peel, possible_peels, run_peel
 from leadline.studies.assessment.diagnostics.profiles import Profile, judge_profiles, run_profile
@@ -20,7 +20,9 @@ from leadline.studies.assessment.plan import AssessmentPlan
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 from leadline.studies.assessment.sources.fit.source import FitSource
 from leadline.studies.assessment.sources.fit.work import best_fit
+from leadline.studies.kind import Request
 from leadline.studies.plan import Read
+from leadline.sweep.pieces import Holdings
 from leadline.sweep.unit import Unit
 
 _RESTARTS_A_UNIT = 50
@@ -38,9 +40,11 @@ class Diagnosis:
     profiles: dict[int, Unit]
     """By the parameter's position."""
     restarts: list[Unit]
+    label: str
+    """The scenario."""
 
     @classmethod
-    def lay_out(cls, problem: Problem, *, peels: int, restarts: int) -> Self:
+    def lay_out(cls, problem: Problem, *, peels: int, restarts: int, scenario: str = "") -> Self:
         source = best_fit(problem)
         identity, ((_, fit),) = source.identity, source.parts
         blocks = [
@@ -75,11 +79,15 @@ class Diagnosis:
                 )
                 for block in blocks
             ],
+            label=scenario,
         )
 
     @property
+    def needs(self) -> list[Unit]:
+        return [self.fit]
+
+    @property
     def units(self) -> list[Unit]:
-        """They need the best fit to be stored."""
         return [*self.peels.values(), *self.profiles.values(), *self.restarts]
 
     def verdicts(self, read: Read) -> dict[str, Verdict]:
@@ -96,8 +104,8 @@ class Diagnosis:
             "restarts": judge_restarts(best, [read(unit.key) for unit in self.restarts]),
         }
 
-    def summarise(self, scenario: str, read: Read) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
-        verdicts = self.verdicts(read)
+    def summarise(self, read: Read) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
+        scenario, verdicts = self.label, self.verdicts(read)
         rows = [(name, v.outcome, v.measure, v.detail) for name, v in verdicts.items()]
         columns = ["diagnostic", "outcome", "measure", "detail"]
         tables, warnings = {"diagnostics": pd.DataFrame(rows, columns=columns)}, []
@@ -109,10 +117,10 @@ class Diagnosis:
         return tables, warnings
 
 
-def diagnoses(plan: AssessmentPlan, requests: Mapping[str, dict[str, int]]) -> dict[str, Diagnosis]:
+def diagnosis(plan: AssessmentPlan, request: Request, held: Holdings) -> Diagnosis:
     """Only a fit of Leadline's own can be diagnosed."""
-    return {
-        name: Diagnosis.lay_out(case.source.problem, **requests[name])
-        for case in plan.cases
-        if (name := case.scenario.name) in requests and isinstance(case.source, FitSource)
-    }
+    name = request["scenario"]
+    source = next((case.source for case in plan.cases if case.scenario.name == name), None)
+    if not isinstance(source, FitSource):
+        raise InputError(plan.study.file, "", f"scenario '{name}' has no fit to diagnose.")
+    return Diagnosis.lay_out(source.problem, **request)

@@ -1,10 +1,10 @@
 """The parameters of a fit, and how their uncertainty is sampled."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
-from leadline.core.sections import Positive, Section, WrongKey
+from leadline.core.sections import Positive, Section
 from leadline.scenarios.schema.shapes import Year
 
 MOST_REPLICATES = 1_000_000
@@ -70,7 +70,8 @@ class ParameterSettings(Section):
     """Q0, at least 1: pup survival in an empty sea over that in an unfished stock. For the
     pup_survival form."""
     initial_f: float | Estimated = 0.0
-    """The fishing mortality, at every age, under which the first year is in equilibrium."""
+    """The fishing mortality under which the first year is in equilibrium. `model.initial_fleet`
+    says on which ages it falls."""
     recruitment_residuals: RecruitmentResiduals | None = None
     """Lets recruitment stray from its expected value, year by year."""
 
@@ -79,21 +80,16 @@ class UncertaintySettings(Section):
     """Where the replicates come from."""
 
     method: Literal["bootstrap", "mcmc"] = "bootstrap"
-    """Refits to resampled residuals, or draws from the posterior."""
+    """Refits to resampled residuals, or draws from the posterior. With `[recruitment]`, either
+    gives draws from the posterior."""
     replicates: Annotated[int, Field(ge=0, le=MOST_REPLICATES)] = 500
     """How many. With 0, the best fit alone is projected and intervals are blank."""
     chains: Annotated[int, Field(ge=2, le=64)] = 4
-    """MCMC: the number of independent chains."""
+    """MCMC: the number of independent chains. With `[recruitment]` they always run 16 at a time."""
     thinning: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
     """MCMC: a chain's steps from one replicate to the next. By default it grows with the number
-    of estimated parameters."""
+    of estimated parameters. With `[recruitment]`, a step is a whole trajectory, and by default the
+    chains choose from 2 to 24."""
     warm_up: Annotated[int, Field(ge=100, le=100_000_000)] | None = None
     """MCMC: the steps in which a chain tunes itself, which are not kept. By default it grows with
-    the number of estimated parameters."""
-
-    @model_validator(mode="after")
-    def _uses_its_keys(self) -> Self:
-        for key in ("chains", "thinning", "warm_up"):
-            if key in self.model_fields_set and self.method != "mcmc":
-                raise WrongKey(key, 'only method = "mcmc" uses this key')
-        return self
+    the number of estimated parameters. With `[recruitment]`, the default is 60."""

@@ -45,9 +45,11 @@ class ProjectionSettings(Section):
     trials: Annotated[int, Field(ge=1, le=10_000_000)] = 500
     """The random futures of each replicate."""
     recruitment_cv: Cv = 0
-    """The coefficient of variation of lognormal recruitment noise, whose mean is 1."""
+    """The coefficient of variation of lognormal recruitment noise, whose mean is 1, in the
+    projected years alone. Prefer `recruitment.cv`; beside that, this replaces it in those years."""
     recruitment_autocorrelation: Annotated[float, Field(gt=-1, lt=1)] = 0
-    """The correlation of that noise's logarithm from one year to the next."""
+    """The correlation of that noise's logarithm from one year to the next. Beside
+    `[recruitment]`, this replaces its autocorrelation in the projected years."""
     resample_residuals: bool = False
     """Draws recruitment noise from each replicate's fitted recruitment residuals instead."""
     recruitment_shift: RecruitmentShift | None = None
@@ -64,9 +66,4 @@ class ProjectionSettings(Section):
         if self.resample_residuals and self.recruitment_cv:
             cause = "give this or recruitment_cv, not both (in a scenario, false removes a key)"
             raise WrongKey("resample_residuals", cause)
-        if self.recruitment_autocorrelation and (
-            self.resample_residuals or "recruitment_cv" not in self.model_fields_set
-        ):
-            cause = "it applies to lognormal noise, so it needs a recruitment_cv"
-            raise WrongKey("recruitment_autocorrelation", cause)
         return self

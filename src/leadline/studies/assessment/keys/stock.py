@@ -140,6 +140,9 @@ class ModelSettings(Section):
     others `parameters.mortality_compensation` and `parameters.pup_compensation`."""
     oldest_compensating_age: Age | None = None
     """The oldest age whose mortality depends on density; by default all ages do."""
+    initial_fleet: str | None = None
+    """The fleet that fished before the data: `parameters.initial_f` then follows its selectivity.
+    By default it falls on every age alike, which "all_ages" also says."""
     msyr: KnifeEdge | None = None
     """Also report MSYR: the harvest rate at MSY if all fish from this age or mean length on, and
     no others, were fished alike."""

@@ -123,6 +123,8 @@ class IndexTrend(Feedback, _CatchLevels):
     rule: Literal["index_trend"]
     index: str
     """The name of one of the study's indices."""
+    follows: Literal["corrected", "recorded"] = "corrected"
+    """Whether the index is freed of its `efficiency_creep` before the rule sees it."""
     trend_years: Annotated[int, Field(ge=2, le=50)] = 5
     """The years before each review over which the trend is measured."""
     gain: Annotated[float, Field(ge=0, le=10)] = 1

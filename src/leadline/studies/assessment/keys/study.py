@@ -1,10 +1,10 @@
 """The study file of an assessment."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from leadline.core.sections import Fraction, Section
+from leadline.core.sections import Fraction, Section, WrongKey
 from leadline.scenarios.scenario import Scenario, Settings
 from leadline.scenarios.schema.curves import Selectivity
 from leadline.studies.assessment.keys import fitting
@@ -12,6 +12,7 @@ from leadline.studies.assessment.keys.advice import AdviceSettings, AlertSetting
 from leadline.studies.assessment.keys.events import Event
 from leadline.studies.assessment.keys.indices import IndexSettings
 from leadline.studies.assessment.keys.projection import ProjectionSettings
+from leadline.studies.assessment.keys.recruitment import RecruitmentSettings
 from leadline.studies.assessment.keys.stock import ModelSettings, StockSettings
 from leadline.studies.assessment.keys.strategies import Strategy
 from leadline.tables.source import Name, TableSource
@@ -62,6 +63,7 @@ class AssessmentSettings(Settings):
     """The table of catches and indices."""
     stock: StockSettings
     model: ModelSettings = Field(default_factory=ModelSettings)
+    recruitment: RecruitmentSettings | None = None
     fleets: Fleets
     """The fleets, by name."""
 
@@ -82,6 +84,35 @@ class AssessmentSettings(Settings):
     advice: AdviceSettings = Field(default_factory=AdviceSettings)
     alerts: AlertSettings | None = None
     """What `leadline reassess` raises the alarm about."""
+
+    @model_validator(mode="after")
+    def _has_one_account_of_the_past(self) -> Self:
+        if self.recruitment and self.parameters.recruitment_residuals:
+            cause = "[recruitment] estimates them already: remove this key"
+            raise WrongKey("parameters.recruitment_residuals", f"{cause} (in a scenario, by false)")
+        sampled = self.recruitment or self.uncertainty.method == "mcmc"
+        for key in ("chains", "thinning", "warm_up"):
+            if key in self.uncertainty.model_fields_set and not sampled:
+                raise WrongKey(f"uncertainty.{key}", 'only method = "mcmc" uses this key')
+        return self
+
+    @model_validator(mode="after")
+    def _has_noise_to_correlate(self) -> Self:
+        if (future := self.projection) and future.recruitment_autocorrelation:
+            stated = self.recruitment or "recruitment_cv" in future.model_fields_set
+            if future.resample_residuals or not stated:
+                cause = "it applies to lognormal noise, so it needs a recruitment_cv"
+                raise WrongKey("projection.recruitment_autocorrelation", cause)
+        return self
+
+    @property
+    def future_recruitment(self) -> RecruitmentSettings:
+        """`[recruitment]`, but for what `[projection]` says otherwise."""
+        keys = dict(self.recruitment or RecruitmentSettings(cv=0))
+        for key in keys:
+            if self.projection and f"recruitment_{key}" in self.projection.model_fields_set:
+                keys[key] = getattr(self.projection, f"recruitment_{key}")
+        return RecruitmentSettings(**keys)
 
 
 AssessmentScenario = Scenario[AssessmentSettings]

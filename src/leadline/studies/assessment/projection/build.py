@@ -38,7 +38,7 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
     shares = np.tile(source.shares, (len(years), 1))
     projections = {}
     for name, strategy in strategies.items():
-        rule = read_rule(scenario, name, source, len(years))
+        rule = read_rule(scenario, name, source.fishery, source.indices, len(years))
         is_random = noise.is_random or (rule.watches is not None and rule.watches.sigma != 0)
         projections[name] = Projection(
             gears=_gears(scenario, name, source),
@@ -63,7 +63,7 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
 def read_noise(scenario: AssessmentScenario, source: Source, years: range) -> NoiseModel:
     settings = scenario.settings.projection or ProjectionSettings(until="last+1")
     if settings.resample_residuals and len(source.residual_years) < 2:
-        cause = "there are none to resample: fit them with parameters.recruitment_residuals"
+        cause = "there are none to resample: fit them with [recruitment]"
         raise scenario.error("projection.resample_residuals", cause)
     shift, error = np.ones(len(years)), settings.implementation_error
     if change := settings.recruitment_shift:
@@ -73,9 +73,10 @@ def read_noise(scenario: AssessmentScenario, source: Source, years: range) -> No
             cause = f'recruits up to {years[0]} come from the fit: give a later year, or "last+2"'
             raise scenario.error("projection.recruitment_shift.first_year", cause)
         shift[first - years[0] :] = change.multiplier
+    recruitment = scenario.settings.future_recruitment
     return NoiseModel(
-        recruitment_sigma=log_sigma(settings.recruitment_cv),
-        autocorrelation=float(settings.recruitment_autocorrelation),
+        recruitment_sigma=log_sigma(recruitment.cv),
+        autocorrelation=float(recruitment.autocorrelation),
         resampled_years=source.residual_years if settings.resample_residuals else (),
         recruitment_shift=shift,
         implementation_range=float(error.uniform or 0),

@@ -117,7 +117,8 @@ class Inputs:
         seen_t = np.maximum(biomass_t * error, layout.TRACE)
         centred = np.arange(span) - (span - 1) / 2
         coefficients = index.gain * centred / (centred**2).sum()
-        return layout.Trend(coefficients, np.ascontiguousarray(np.log(seen_t)))
+        past = np.log(seen_t) + index.log_creep * np.arange(-span, 0)
+        return layout.Trend(coefficients, np.ascontiguousarray(past))
 
     def tests(self) -> layout.Tests:
         criteria = self.projection.criteria
@@ -142,9 +143,12 @@ class Inputs:
         measured = np.array([(replicates.numbers * row).sum(axis=1) for row in self._weights])
         measured[layout.QUOTA] = self.projection.rule.current_catch_t
         measured[[layout.SPAWNING, *self._catchable]] += layout.TRACE
+        youngest = self.year.edges[:-1]
+        of_recruits = sum(replicates.numbers[:, [c]] * self._weights[:, c] for c in youngest)
         return layout.Starts(
             numbers=self._reals(np.maximum(replicates.numbers, layout.TRACE)),
             measured=self._reals(measured.T),
+            of_recruits=self._reals(np.asarray(of_recruits)),
             r0=np.array(replicates.r0),
             productivity=np.array(replicates.productivity),
             unfished_spawning=np.array(replicates.unfished_spawning_output),

@@ -51,11 +51,19 @@ class Draws:
         radius *= np.cos(angle, out=angle)
         return np.asarray(radius, self.dtype)
 
-    def lognormal(self, purpose: str, sigma: float, autocorrelation: float = 0) -> Reals:
-        """exp(σ z − σ²/2), whose mean is 1. z is a stationary AR(1) series of variance 1."""
+    def lognormal(
+        self, purpose: str, sigma: float, autocorrelation: float = 0, first: Floats | None = None
+    ) -> Reals:
+        """exp(σ z − σ²/2), whose mean is 1. z is a stationary AR(1) series of variance 1.
+
+        `first` [replicate] is its first value, where that is not NaN.
+        """
         if not sigma:
             return self.ones()
         z = self.normal(purpose)
+        if first is not None:
+            known = ~np.isnan(first)
+            z[known, :, 0] = first[known, None, None]
         for year in range(1, self.years if autocorrelation else 0):
             z[:, :, year] *= sqrt(1 - autocorrelation**2)
             z[:, :, year] += autocorrelation * z[:, :, year - 1]
@@ -93,14 +101,16 @@ class NoiseModel:
         spreads = self.recruitment_sigma, self.implementation_range, self.implementation_sigma
         return bool(any(spreads) or self.resampled_years)
 
-    def recruitment(self, draws: Draws, residuals: Floats) -> Reals:
-        """Multipliers of recruitment. `residuals` is the past ones, as [replicate, year]."""
+    def recruitment(self, draws: Draws, residuals: Floats, last_deviation: Floats) -> Reals:
+        """Multipliers of recruitment, for replicates with these fields of `OperatingModels`."""
         if self.resampled_years:
             pool = np.exp(residuals[:, self.resampled_years]).astype(draws.dtype)
             picks = draws.uniform("recruitment") * np.float64(pool.shape[1])
             noise = pool[np.arange(len(pool))[:, None, None, None], picks.astype(np.intp)]
         else:
-            noise = draws.lognormal("recruitment", self.recruitment_sigma, self.autocorrelation)
+            sigma = self.recruitment_sigma
+            noise = draws.lognormal("recruitment", sigma, self.autocorrelation, last_deviation)
+        noise[~np.isnan(last_deviation), :, 0] = 1  # these recruits have had theirs
         noise *= self.recruitment_shift.astype(draws.dtype)[:, None]
         return np.ascontiguousarray(noise)
 

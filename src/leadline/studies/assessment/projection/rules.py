@@ -1,18 +1,17 @@
 """Every strategy in one form: catches planned ahead, then a response to the stock."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from math import log1p
 
 import numpy as np
 
 from leadline.core.arrays import Floats
 from leadline.core.errors import suggestion
+from leadline.studies.assessment.fishery import Fishery
+from leadline.studies.assessment.indices import Indices
 from leadline.studies.assessment.keys import strategies
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.noise import log_sigma
-
-if TYPE_CHECKING:  # workers import this module, and pandas would slow their start
-    from leadline.studies.assessment.source import Source
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,8 @@ class WatchedIndex:
     gain: float
     sigma: float | None
     """None for each replicate's own."""
+    log_creep: float = 0.0
+    """The yearly rise in its log catchability that the rule takes for a rise in the stock."""
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,11 @@ class HarvestRule:
     watches: WatchedStock | WatchedIndex | None = None
 
 
-def read_rule(scenario: AssessmentScenario, name: str, source: "Source", years: int) -> HarvestRule:
+def read_rule(
+    scenario: AssessmentScenario, name: str, fishery: Fishery, indices: Indices, years: int
+) -> HarvestRule:
     strategy, key = scenario.settings.strategies[name], f"strategies.{name}"
-    decided, current = len(strategy.decided_catch_t), float(source.fishery.catch_t[:, -1].sum())
+    decided, current = len(strategy.decided_catch_t), float(fishery.catch_t[:, -1].sum())
     if decided >= years:
         cause = f"these {decided} catches leave none of the {years} projected years to the rule"
         raise scenario.error(f"{key}.decided_catch_t", cause)
@@ -85,7 +88,7 @@ def read_rule(scenario: AssessmentScenario, name: str, source: "Source", years: 
         case strategies.HockeyStick():
             return replace(rule, first_response=decided, watches=_watched_stock(strategy))
         case strategies.IndexTrend():
-            index = _watched_index(scenario, key, strategy, source)
+            index = _watched_index(scenario, key, strategy, indices)
             return replace(rule, first_response=decided + interval, watches=index)
     return rule
 
@@ -112,20 +115,27 @@ def _watched_stock(strategy: strategies.HockeyStick) -> WatchedStock:
 
 
 def _watched_index(
-    scenario: AssessmentScenario, key: str, strategy: strategies.IndexTrend, source: "Source"
+    scenario: AssessmentScenario, key: str, strategy: strategies.IndexTrend, indices: Indices
 ) -> WatchedIndex:
-    indices, span = source.indices, strategy.trend_years
+    span, years = strategy.trend_years, indices.observed.shape[1]
     if strategy.index not in indices.names:
         cause = f"there is no index '{strategy.index}'. {suggestion(strategy.index, indices.names)}"
         raise scenario.error(f"{key}.index", cause)
-    if span > len(source.fishery.years):
-        cause = f"there are only {len(source.fishery.years)} years of data"
+    if span > years:
+        cause = f"there are only {years} years of data"
         raise scenario.error(f"{key}.trend_years", cause)
-    index = indices.names.index(strategy.index)
+    index, creep = indices.names.index(strategy.index), 0.0
+    if strategy.follows == "recorded":
+        settings = scenario.settings.indices[strategy.index]
+        if settings.gear_competition:
+            cause = "future effort is not simulated, so the index cannot have gear competition"
+            raise scenario.error(f"{key}.follows", cause)
+        creep = settings.efficiency_creep
     return WatchedIndex(
         index=index,
         fleet=int(indices.fleet[index]),
         years=span,
         gain=float(strategy.gain),
         sigma=None if strategy.observation_cv is None else log_sigma(strategy.observation_cv),
+        log_creep=log1p(creep),
     )

@@ -74,13 +74,16 @@ def draw_noise(
     projection: Projection, replicates: OperatingModels, chosen: slice, draws: Draws
 ) -> Noise:
     noise, watches = projection.noise, projection.rule.watches
-    recruitment = noise.recruitment(draws, replicates.recruitment_residuals[chosen])
+    past = replicates.recruitment_residuals[chosen], replicates.last_deviation[chosen]
+    recruitment = noise.recruitment(draws, *past)
     observation: Reals = recruitment  # never read, unless the rule watches something
     if isinstance(watches, WatchedIndex):
         # As in the fit, it is the median of an index that follows the stock.
         fitted = replicates.index_sigma[chosen, watches.index, -1, None, None, None]
         observation = draws.normal("observation")
         observation *= fitted.astype(draws.dtype) if watches.sigma is None else watches.sigma
+        if watches.log_creep:
+            observation += (watches.log_creep * np.arange(draws.years, dtype=draws.dtype))[:, None]
         np.exp(observation, out=observation)
     elif watches is not None:
         observation = draws.lognormal("observation", watches.sigma)

@@ -33,7 +33,7 @@ def projection_work(
     sampled = min(projection.trials, SAMPLED_OF_ONE if source.count == 1 else SAMPLED_OF_EACH)
     sampled *= projection.has_percentiles
     identity = digest(projection, source.identity, seed, sampled, model_version("assessment"))
-    years, seconds = len(projection.years), _seconds_each(projection, source.shared)
+    years, seconds = len(projection.years), seconds_each(projection, source.shared)
     traced_trials, traced_rows = _traced(projection, sampled)
     values = years * (traced_trials * traced_rows + len(projection.criteria.tests))
     pieces = cover(
@@ -93,7 +93,7 @@ def _traced(projection: Projection, sampled: int) -> tuple[int, int]:
     return (projection.trials, len(KEPT)) if projection.keep_trials else (sampled, len(_BIOMASSES))
 
 
-def _seconds_each(projection: Projection, stock: Stock) -> float:
+def seconds_each(projection: Projection, stock: Stock) -> float:
     """For one replicate at one level."""
     fleets, classes = stock.gears.selectivity.shape
     effort = (classes * fleets + 5) * (1 if projection.precision == "single" else 2)

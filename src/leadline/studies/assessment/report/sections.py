@@ -10,6 +10,7 @@ from leadline.studies.assessment.report.fan import fan_chart
 from leadline.studies.assessment.report.fit import fit_parts
 from leadline.studies.assessment.report.kobe import kobe_plot
 from leadline.studies.assessment.report.risk import risk_parts
+from leadline.studies.assessment.report.self_test import self_test_parts
 from leadline.studies.assessment.report.side_by_side import scenario_parts
 from leadline.studies.assessment.report.view import View
 
@@ -19,7 +20,7 @@ def sections(results: Results) -> list[Section]:
     fit = [*fit_parts(view), *diagnostics_parts(view), *biology_parts(view)]
     return [
         Section("Advice", advice_parts(view)),
-        Section("Risk", risk_parts(view)),
+        Section("Risk", [*risk_parts(view), *self_test_parts(view)]),
         Section("History and outlook", [*fan_chart(view), *kobe_plot(view), *trade_off(view)]),
         Section("Scenarios", scenario_parts(view)),
         Section("Fit and diagnostics", fit),

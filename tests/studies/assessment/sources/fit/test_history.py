@@ -6,72 +6,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from leadline.studies.assessment.sources.fit.parameters import Parameter, Prior
+from leadline.studies.assessment.sources.fit.parameters import Parameter, Prior, Variation
 from tests.support.fitting import problem_of, run_forward
+from tests.support.mixed_stock import FORMS, with_rules
 from tests.support.plain_fit import plain_fit, plain_history
-from tests.support.running import write_study
-
-STUDY = """
-format = 1
-data.file = "data.csv"
-[stock]
-length_unit = "cm"
-max_age = { female = 14, male = 11 }
-natural_mortality = [0.5, 0.3, 0.2]
-growth = { curve = "von_bertalanffy", linf = 120, k = 0.3, t0 = -0.5 }
-weight = { a = 1e-5, b = 3 }
-maturity = { curve = "logistic", age50 = 3, age95 = 7 }
-[fleets.net]
-catch = { column = "net", unit = "t" }
-selectivity = [0.1, 0.5, 1, 0.7, 0.4]
-[fleets.line]
-catch = { column = "line", unit = "t" }
-selectivity = { age = 3 }
-[fleets.survey]
-catch = "none"
-selectivity = { age = 1 }
-[indices.cpue]
-fleet = "line"
-column = "cpue"
-periods = [2000, 2005]
-[indices.survey]
-fleet = "survey"
-column = "survey"
-cv.column = "cv"
-[parameters]
-r0 = 1e6
-steepness = 0.5
-"""
-DATA = """year,net,line,cpue,survey,cv
-2000,300,0,5.1,,
-2001,0,0,4.6,90,0.2
-2002,0,250,,,
-2003,500,400,4.9,71,0.3
-2004,650,300,3.8,,
-2005,400,500,7.0,80,0.1
-2006,300,550,6.1,,
-2007,200,100,6.4,55,0.25
-2008,100,0,5.2,,
-"""
-FORMS = {
-    "beverton_holt": 0.6,
-    "capped_beverton_holt": 0.6,
-    "natural_mortality": 0.7,
-    "pup_survival": 3.0,
-}
-
-
-@pytest.fixture(scope="module")
-def mixed(tmp_path_factory):
-    """Spawning at age 0, so that the recruitment lag can be either."""
-    study = write_study(tmp_path_factory.mktemp("mixed"), STUDY, data_csv=DATA)
-    return {lag: problem_of(study, overrides={"model.recruitment_lag": lag}) for lag in (0, 1)}
-
-
-def with_rules(problem, form, **rules):
-    young = np.concatenate([np.arange(count) < 6 for count in problem.stock.classes_by_group])
-    rules |= {"density_dependence": form, "compensating": young & (form == "natural_mortality")}
-    return replace(problem, stock=replace(problem.stock, **rules))
 
 
 def assert_alike(kernel, plain):
@@ -110,6 +48,16 @@ def test_priors_and_recruitment_residuals_agree_with_numpy(mixed):
     problem = replace(mixed[1], parameters=parameters, residual_sigma=sigma)
     values = (1e6, 0.6, 0.03, sigma * np.random.default_rng(1).standard_normal(9))
     assert_alike(run_forward(problem, *values), plain_fit(problem, *values))
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_varying_cohorts_and_a_start_under_a_fleet_agree_with_numpy(mixed, form):
+    for lag, fleet in product([0, 1], [None, 0]):
+        problem = with_rules(mixed[lag], form, catch_timing="mid")
+        problem = replace(problem, variation=Variation(0.5, 0.6), initial_fleet=fleet)
+        innovations = problem.innovation_sigma * np.random.default_rng(lag).standard_normal(23)
+        values = (1e6, FORMS[form], 0.04, innovations)
+        assert_alike(run_forward(problem, *values), plain_fit(problem, *values))
 
 
 def test_one_sex_agrees_with_numpy(shared):

@@ -1,20 +1,26 @@
 """A problem laid out as the kernels take it. Importing this loads numba."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from math import log, pi
 from typing import NamedTuple
 
 import numpy as np
 
 from leadline.core.arrays import Floats, aligned_zeros, fresh_floats
+from leadline.kernels.gradient import Slopes
 from leadline.kernels.history import INITIAL_F, INVERSE_R0, RESIDUALS, History, Model
 from leadline.kernels.likelihood import Likelihood, Misfit
 from leadline.kernels.records import WIDTH
 from leadline.kernels.search import Scratch
+from leadline.studies.assessment.sources.fit.parameters import Variation
 from leadline.studies.assessment.sources.fit.problem import Problem
 
 RESIDUAL_REACH = 10.0
 """Recruitment residuals are searched for within this many standard deviations of zero."""
+SIGMA_AT_MODE = 0.2
+"""Stands for an index's unstated sigma in a best fit whose recruitment could follow it."""
+_PRIOR_SIGMA, _PRIOR_VALUES = 0.15, 2
+"""In the posterior, such a sigma has a prior worth this many values with this scatter."""
 
 
 class _Term(NamedTuple):
@@ -30,7 +36,7 @@ def lanes(*shape: int) -> Floats:
 
 def bounds_of(problem: Problem) -> tuple[Floats, Floats]:
     """The least and greatest value of each row of a point."""
-    reach = RESIDUAL_REACH * problem.residual_sigma
+    reach = RESIDUAL_REACH * problem.innovation_sigma
     lower = np.concatenate([[p.lower for p in problem.parameters], 0.0 - reach])
     upper = np.concatenate([[p.upper for p in problem.parameters], reach])
     lower[INVERSE_R0], upper[INVERSE_R0] = 1 / upper[INVERSE_R0], 1 / lower[INVERSE_R0]
@@ -42,6 +48,7 @@ def model_of(problem: Problem) -> Model:
     needed = np.pad(problem.fishery.catch_t > 0, ((0, 0), (0, 1)))
     for fleet, observed in zip(problem.indices.fleet, problem.indices.observed, strict=True):
         needed[fleet, :-1] |= ~np.isnan(observed)
+    variation, fleet = problem.variation or Variation(0.0, 0.0), problem.initial_fleet
     return Model(
         **{field.name: getattr(year, field.name) for field in fields(year)},
         years=len(problem.fishery.years),
@@ -52,20 +59,27 @@ def model_of(problem: Problem) -> Model:
         catch_weight_t=year.catch_weight_kg / 1000,
         catch_t=fresh_floats(problem.fishery.catch_t),
         needed=np.array(needed, order="C"),
-        has_residual=np.append(problem.residual_sigma > 0, False),
         fished_at_start=bool(problem.parameters[INITIAL_F].upper > 0),
+        initial_selectivity=np.ones(year.classes) if fleet is None else year.selectivity[fleet],
+        cohorts=len(problem.innovation_sigma) if problem.innovation_sigma.any() else 0,
+        earlier=problem.earlier_cohorts,
+        autocorrelation=variation.autocorrelation,
+        bias=variation.sigma**2 / 2,
     )
 
 
-def likelihood_of(problem: Problem) -> tuple[Likelihood, Floats]:
-    """The objective's terms, and their targets in the real data."""
+def likelihood_of(problem: Problem, *, sampled: bool = False) -> tuple[Likelihood, Floats]:
+    """The terms of the best fit's objective or the posterior's, and their real targets."""
     indices, periods = problem.indices, problem.indices.periods()
+    has_prior = problem.variation is not None
+    held = has_prior and not sampled
+    unstated = SIGMA_AT_MODE if held else np.nan
     rows_a_fleet = len(problem.fishery.years) + 1
     terms = [
         _Term(
             source=indices.fleet[period.index] * rows_a_fleet + year,
             target=log(indices.observed[period.index, year]),
-            sigma=np.nan if period.estimates_sigma else indices.sigma[period.index, year],
+            sigma=unstated if period.estimates_sigma else indices.sigma[period.index, year],
             logarithmic=True,
         )
         for period in periods
@@ -80,33 +94,52 @@ def likelihood_of(problem: Problem) -> tuple[Likelihood, Floats]:
         logarithmic=np.array([term.logarithmic for term in terms], np.bool_),
         weight=np.nan_to_num(1 / fresh_floats([term.sigma for term in terms]), nan=1.0),
         period_starts=np.cumsum([0, *(len(p.observed_years) for p in periods)], dtype=np.int64),
-        estimates_sigma=np.array([period.estimates_sigma for period in periods], np.bool_),
+        estimates_sigma=np.array([p.estimates_sigma and not held for p in periods], np.bool_),
         constant=float(constant),
+        prior_values=has_prior * (_PRIOR_VALUES - 1.0),  # one is spent on catchability
+        prior_squares=has_prior * _PRIOR_VALUES * _PRIOR_SIGMA**2,
     )
     return likelihood, fresh_floats([term.target for term in terms])
 
 
-def blank_history(model: Model) -> History:
+def blank_history(model: Model, rows: int) -> History:
     classes, fleets, years = model.classes, model.fleets, model.years
     history = History(
-        point=lanes(RESIDUALS + years),
+        point=lanes(rows),
+        multiplier=lanes(model.earlier + years + 1),
         numbers=lanes(classes),
         survival=lanes(classes),
         survival_to_catch=lanes(classes),
         fished=lanes(classes),
         exploitable_t=lanes(fleets, years + 1),
+        fleet_rate=lanes(fleets, years),
         harvest_rate=lanes(years),
+        parents=lanes(years, 2),
+        depletion=lanes(years + 1),
+        trail=lanes(0),
         spawning_depletion=lanes(years + 1),
         recruits=lanes(years + 1),
         total_biomass_t=lanes(years + 1),
         mature_biomass_t=lanes(years + 1),
         detailed=False,
+        trailed=False,
+        keeps_rates=False,
     )
-    history.point[INVERSE_R0] = 1
+    history.point[INVERSE_R0] = history.multiplier[:] = 1
     mortality = model.natural_mortality[:, None]
     history.survival[:] = np.exp(-mortality)
     history.survival_to_catch[:] = np.exp(-mortality * model.before_catch)
     return history
+
+
+def with_trail(model: Model, history: History) -> History:
+    """The same arrays, and room for what a gradient needs."""
+    return replace(history, trail=lanes(model.years + 1, model.classes), trailed=True)
+
+
+def blank_slopes(history: History) -> Slopes:
+    shapes = {field.name: getattr(history, field.name).shape[:-1] for field in fields(Slopes)}
+    return Slopes(**{name: lanes(*shape) for name, shape in shapes.items()})
 
 
 def blank_misfit(likelihood: Likelihood) -> Misfit:
@@ -155,8 +188,8 @@ def _penalties(problem: Problem) -> list[_Term]:
         if (prior := parameter.prior)
     ]
     residuals = [
-        _Term(RESIDUALS + year, 0.0, sigma, logarithmic=False)
-        for year, sigma in enumerate(problem.residual_sigma.tolist())
+        _Term(RESIDUALS + cohort, 0.0, sigma, logarithmic=False)
+        for cohort, sigma in enumerate(problem.innovation_sigma.tolist())
         if sigma
     ]
     return [*priors, *residuals]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import inf, log
+from math import inf, log, log1p, sqrt
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from leadline.core.arrays import Floats, Ints
+from leadline.core.errors import suggestion
 from leadline.population.stock import DensityDependence, Stock
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.keys.fitting import Estimated, LognormalPrior, NormalPrior
@@ -53,6 +54,35 @@ class Parameter:
     @property
     def estimated(self) -> bool:
         return self.lower < self.upper
+
+
+@dataclass(frozen=True)
+class Variation:
+    """Of log recruitment, in every cohort that is alive in the data or born just after them."""
+
+    sigma: float
+    autocorrelation: float
+
+    def innovation_sigma(self, cohorts: int) -> Floats:
+        sigma = np.full(cohorts, self.sigma * sqrt(1 - self.autocorrelation**2))
+        sigma[0] = self.sigma
+        return sigma
+
+
+def read_variation(scenario: AssessmentScenario) -> Variation | None:
+    if (stated := scenario.settings.recruitment) is None:
+        return None
+    return Variation(sqrt(log1p(stated.cv**2)), float(stated.autocorrelation))
+
+
+def read_initial_fleet(scenario: AssessmentScenario) -> int | None:
+    name, fleets = scenario.settings.model.initial_fleet, list(scenario.settings.fleets)
+    if name in fleets:
+        return fleets.index(str(name))
+    if name not in (None, "all_ages"):
+        cause = f"there is no fleet '{name}'. {suggestion(str(name), [*fleets, 'all_ages'])}"
+        raise scenario.error("model.initial_fleet", cause)
+    return None
 
 
 def read_parameters(scenario: AssessmentScenario, stock: Stock) -> tuple[Parameter, ...]:

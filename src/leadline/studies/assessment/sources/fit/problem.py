@@ -17,13 +17,19 @@ from leadline.studies.assessment.fishery import Fishery
 from leadline.studies.assessment.indices import Indices, read_indices
 from leadline.studies.assessment.sources.fit.parameters import (
     Parameter,
+    Variation,
+    read_initial_fleet,
     read_parameters,
     read_residual_sigma,
+    read_variation,
 )
 
 if TYPE_CHECKING:
     from leadline.studies.assessment.keys.study import AssessmentScenario
     from leadline.tables import Tables
+
+MOST_COHORTS = 400
+"""Under `[recruitment]`. The search for the best fit slows with the cube of their number."""
 
 
 @dataclass(frozen=True)
@@ -35,15 +41,31 @@ class Problem:
     """r0, productivity and initial_f."""
     residual_sigma: Floats
     """[year] the standard deviation of the recruitment residual; zero where none is fitted."""
+    variation: Variation | None = None
+    """In place of those residuals."""
+    initial_fleet: int | None = None
+    """Whose selectivity initial_f follows; None for every age alike."""
 
     @cached_property
     def identity(self) -> str:
         return digest(self)
 
     @property
+    def earlier_cohorts(self) -> int:
+        """Those that vary and were born before the first year. Its plus group does not vary."""
+        return int(self.stock.classes_by_group.max()) - 2 if self.variation else 0
+
+    @property
+    def innovation_sigma(self) -> Floats:
+        """[cohort] the standard deviation of each row of a point that follows the parameters."""
+        if self.variation is None:
+            return self.residual_sigma
+        return self.variation.innovation_sigma(self.earlier_cohorts + len(self.fishery.years) + 1)
+
+    @property
     def estimated(self) -> int:
         """How many parameters are searched for, recruitment residuals included."""
-        residuals = int(np.count_nonzero(self.residual_sigma))
+        residuals = int(np.count_nonzero(self.innovation_sigma))
         return sum(p.estimated for p in self.parameters) + residuals
 
     def fixing(self, name: str, value: float) -> Self:
@@ -88,6 +110,8 @@ def build_problem(
         indices=read_indices(scenario, tables, fishery),
         parameters=read_parameters(scenario, stock),
         residual_sigma=read_residual_sigma(scenario, fishery.years),
+        variation=read_variation(scenario),
+        initial_fleet=read_initial_fleet(scenario),
     )
     _check_estimable(scenario, problem)
     return problem
@@ -101,6 +125,9 @@ def _check_estimable(scenario: AssessmentScenario, problem: Problem) -> None:
     if scenario.settings.uncertainty.method == "mcmc" and not problem.estimated:
         cause = "every parameter is fixed, so MCMC has nothing to sample"
         raise scenario.error("uncertainty.method", cause)
+    if problem.variation and (cohorts := len(problem.innovation_sigma)) > MOST_COHORTS:
+        cause = f"the years of data and the ages make {cohorts:,} cohorts to estimate"
+        raise scenario.error("recruitment", f"{cause}, and the limit is {MOST_COHORTS}")
     for name, sigma in zip(problem.indices.names, problem.indices.sigma, strict=True):
         if problem.residual_sigma.any() and np.isnan(sigma).any():
             cause = (
@@ -115,6 +142,8 @@ class Fits(OperatingModels):
     """A best fit is a single replicate."""
 
     initial_f: Floats
+    innovations: Floats
+    """[cohort] the rest of the point."""
     nll: Floats
     converged: Flags
     at_bound: Flags
@@ -124,15 +153,16 @@ class Fits(OperatingModels):
 
     @classmethod
     def of(cls, problem: Problem, parts: Iterable[Arrays], count: int = 1) -> Self:
-        """The first replicates in these stored units. The first release's lack `index_error`."""
-        observed = problem.indices.observed
-        whole = (
-            part
-            if "index_error" in part
-            else part | {"index_error": errors(observed, part["fitted_index"])}
-            for part in parts
-        )
-        return cls.gather(problem.stock, whole, range(count))
+        """The first replicates in these stored units."""
+        return cls.gather(problem.stock, (_whole(problem, part) for part in parts), range(count))
+
+
+def _whole(problem: Problem, part: Arrays) -> Arrays:
+    """With what the units of earlier releases lack."""
+    if "index_error" not in part:
+        part = part | {"index_error": errors(problem.indices.observed, part["fitted_index"])}
+    steady = {"innovations": part["recruitment_residuals"], "last_deviation": np.full(1, np.nan)}
+    return steady | part
 
 
 def errors(observed: Floats, fitted: Floats) -> Floats:

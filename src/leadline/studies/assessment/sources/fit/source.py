@@ -28,7 +28,8 @@ class FitSource:
         self.problem = problem = build_problem(scenario, tables, self.stock, self.fishery)
         self.identity, self.indices = problem.identity, problem.indices
         self.shares, self.is_uncertain = catch_shares(scenario, self.fishery), problem.estimated > 0
-        self.residual_years = tuple(np.flatnonzero(problem.residual_sigma).tolist())
+        varies = problem.innovation_sigma[problem.earlier_cohorts :][: len(self.fishery.years)]
+        self.residual_years = tuple(np.flatnonzero(varies).tolist())
         self.chains = chain_count(problem, scenario.settings.uncertainty)
 
     def describe(self) -> list[Finding]:

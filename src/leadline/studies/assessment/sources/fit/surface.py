@@ -1,6 +1,6 @@
 """A problem's objective, to evaluate and to minimise. Importing this loads numba.
 
-A *point* holds 1/r0, productivity, initial_f and each year's recruitment residual. Harvest rates
+A *point* holds 1/r0, productivity, initial_f and each cohort's innovation. Harvest rates
 are nearly proportional to 1/r0, which straightens the ridges that a search must follow.
 """
 
@@ -33,14 +33,17 @@ class Optima:
 class Surface:
     """Arrays of points are [point, row], and of targets [set, term]."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(
+        self, problem: Problem, *, sampled: bool = False, keeps_rates: bool = False
+    ) -> None:
+        """The objective is the posterior's if `sampled`. `keeps_rates` is that of `History`."""
         self.problem = problem
         self.model = layout.model_of(problem)
-        self.likelihood, self.targets = layout.likelihood_of(problem)
+        self.likelihood, self.targets = layout.likelihood_of(problem, sampled=sampled)
         self.lower, self.upper = layout.bounds_of(problem)
         self.free = np.flatnonzero(self.lower < self.upper).astype(np.int64)
-        self.history = layout.blank_history(self.model)
-        self._detailed = replace(self.history, detailed=True)
+        self.history = layout.blank_history(self.model, len(self.lower))
+        self._detailed = replace(self.history, detailed=True, keeps_rates=keeps_rates)
         self.misfit = layout.blank_misfit(self.likelihood)
 
     def points(self, parameters: Floats, residuals: Floats | float = 0.0) -> Floats:
@@ -138,6 +141,7 @@ class Surface:
         catchability, index_sigma = self._by_year(np.exp(log_q) / r0[:, None], weight)
         feasible, indices = shortfall <= 0, self.problem.indices
         fitted_index = catchability * exploitable_t[:, indices.fleet, :-1]
+        residuals, last_deviation = self._deviations(points[:, RESIDUALS:])
         return Fits(
             replicate=np.array(numbers, np.int64),
             shared=stock,
@@ -145,7 +149,9 @@ class Surface:
             r0=r0,
             productivity=points[:, PRODUCTIVITY].copy(),
             initial_f=points[:, INITIAL_F].copy(),
-            recruitment_residuals=points[:, RESIDUALS:].copy(),
+            innovations=points[:, RESIDUALS:].copy(),
+            recruitment_residuals=residuals,
+            last_deviation=last_deviation,
             nll=np.where(feasible, objective, np.inf),
             converged=converged & feasible,
             at_bound=self._at_bound(points),
@@ -161,6 +167,16 @@ class Surface:
             index_sigma=index_sigma,
             **{name: each * r0[:, None] for name, each in zip(per_recruit, others, strict=True)},
         )
+
+    def _deviations(self, innovations: Floats) -> tuple[Floats, Floats]:
+        """Each year's log multiplier of recruitment, and the next year's standardised deviation."""
+        deviations, variation = innovations.copy(), self.problem.variation
+        if not (variation and variation.sigma):
+            return deviations[:, : self.model.years].copy(), np.full(len(deviations), np.nan)
+        for cohort in range(1, deviations.shape[1]):
+            deviations[:, cohort] += variation.autocorrelation * deviations[:, cohort - 1]
+        residuals = deviations[:, self.model.earlier : -1] - self.model.bias
+        return residuals, deviations[:, -1] / variation.sigma
 
     def _by_year(self, by_period: Floats, weight: Floats) -> tuple[Floats, Floats]:
         """[point, index, year] catchability and sigma."""
@@ -186,4 +202,4 @@ class Surface:
 
 def point_of(surface: Surface, fits: Fits) -> Floats:
     parameters = np.column_stack([fits.r0, fits.productivity, fits.initial_f])
-    return surface.points(parameters, fits.recruitment_residuals)
+    return surface.points(parameters, fits.innovations)

@@ -9,6 +9,12 @@ from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, cover
 from leadline.sweep.unit import Unit
 
+SIDE_BY_SIDE, BLOCK = 16, 256
+"""Under `[recruitment]`, a unit runs this many chains for this many replicates, whole."""
+
+Lengths = tuple[int | None, int | None]
+"""The warm-up and the thinning, where the study states them."""
+
 
 def best_fit(problem: Problem) -> ModelUnits:
     """One unit, whose one replicate is numbered 0. It draws no random numbers."""
@@ -25,6 +31,8 @@ def replicate_source(
     best = best_fit(problem)
     if uncertainty.replicates == 0:
         return best
+    if problem.variation and problem.estimated:
+        return _posterior(problem, best, uncertainty, seed)
     if uncertainty.method == "mcmc":
         return _mcmc(problem, best, uncertainty, seed)
     return _bootstrap(problem, best, uncertainty.replicates, seed, held)
@@ -58,8 +66,20 @@ def run_chain(
     return sample_chain(problem, best, seed, numbers, warm_up, thinning).arrays()
 
 
+def run_block(
+    problem: Problem, seed: int, numbers: range, lengths: Lengths, stored: list[Arrays]
+) -> Arrays:
+    from leadline.studies.assessment.sources.fit.posterior import sample_posterior
+
+    return sample_posterior(problem, Fits.of(problem, stored), seed, numbers, *lengths).arrays()
+
+
 def chain_count(problem: Problem, uncertainty: UncertaintySettings) -> int:
-    return uncertainty.chains if uncertainty.method == "mcmc" and uncertainty.replicates else 0
+    if not (uncertainty.replicates and problem.estimated):
+        return 0
+    if problem.variation:
+        return SIDE_BY_SIDE
+    return uncertainty.chains if uncertainty.method == "mcmc" else 0
 
 
 def chain_lengths(problem: Problem, uncertainty: UncertaintySettings) -> tuple[int, int]:
@@ -106,6 +126,28 @@ def _mcmc(
     return ModelUnits(identity, problem.stock, count, tuple(parts))
 
 
+def _posterior(
+    problem: Problem, best: ModelUnits, uncertainty: UncertaintySettings, seed: int
+) -> ModelUnits:
+    """Asking for more replicates adds blocks, and changes none."""
+    count, lengths = uncertainty.replicates, (uncertainty.warm_up, uncertainty.thinning)
+    identity, parts = digest("posterior", best.identity, seed, lengths), []
+    moves = (uncertainty.warm_up or 60) + (uncertainty.thinning or 4) * BLOCK // SIDE_BY_SIDE
+    step_seconds = SIDE_BY_SIDE * (10 * _history_seconds(problem) + 2e-10 * problem.estimated**2)
+    for first in range(0, count, BLOCK):
+        numbers = range(first, first + BLOCK)
+        unit = Unit(
+            key=f"posterior/{identity}/{first}",
+            function=run_block,
+            arguments=(problem, seed, numbers, lengths),
+            inputs=best.keys_for(range(1)),
+            seconds=0.01 + 8 * moves * step_seconds,
+            size=BLOCK * _replicate_bytes(problem),
+        )
+        parts.append((numbers, unit))
+    return ModelUnits(identity, problem.stock, count, tuple(parts))
+
+
 def _history_seconds(problem: Problem) -> float:
     """Roughly, for one set of parameters."""
     fleets, classes = len(problem.fishery.catch_t), len(problem.stock.weight_kg)
@@ -119,5 +161,5 @@ def _refit_seconds(problem: Problem) -> float:
 
 def _replicate_bytes(problem: Problem) -> int:
     fleets, classes = len(problem.fishery.catch_t), len(problem.stock.weight_kg)
-    series = 6 + fleets + 2 * len(problem.indices.names)
+    series = 7 + fleets + 2 * len(problem.indices.names)
     return 8 * (10 + classes + series * len(problem.fishery.years))

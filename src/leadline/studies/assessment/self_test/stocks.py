@@ -1,0 +1,60 @@
+"""Stocks that a study's replicates could have been, and their data. Importing this loads numba.
+
+Each has new recruitment under its replicate's harvest rates. Under the recorded catches instead,
+the unlucky ones would have to be dropped, and the survivors would bias the test.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from leadline.core.arrays import Floats
+from leadline.kernels.history import RESIDUALS
+from leadline.studies.assessment.sources.fit.parameters import Variation
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.sources.fit.surface import Surface
+
+
+@dataclass(frozen=True)
+class SimulatedStock:
+    real: Problem
+    problem: Problem
+    """With the simulated data."""
+    truth: Fits
+
+    @classmethod
+    def draw(
+        cls, real: Problem, like: Fits, variation: Variation, random: np.random.Generator
+    ) -> Self:
+        """`like` is one replicate. Indices keep their gaps, catchabilities and errors."""
+        varying = replace(real, variation=variation, residual_sigma=0 * real.residual_sigma)
+        surface = Surface(varying, keeps_rates=True)
+        point = surface.points(np.column_stack([like.r0, like.productivity, like.initial_f]))
+        point[:, RESIDUALS:] = random.normal(0, varying.innovation_sigma)
+        before_t = like.exploitable_biomass_t[0, :, :-1]
+        rates, fleet = real.fishery.catch_t / before_t, real.indices.fleet
+        surface.history.fleet_rate[:] = rates[..., None]
+        after_t = surface.evaluate(point, surface.history.exploitable_t)[0][0, :, :-1] * like.r0
+        error = np.exp(like.index_sigma[0] * random.standard_normal(like.index_sigma[0].shape))
+        index = like.fitted_index[0] * after_t[fleet] / before_t[fleet] * error
+        problem = _with_data(varying, rates * after_t, index)
+        truth = Surface(problem).replicates(range(1), point, np.ones(1, np.bool_))
+        return cls(real, problem, replace(truth, index_sigma=like.index_sigma))
+
+    def as_seen_by(self, other: Problem) -> Problem:
+        """The simulated records, under another scenario's catch multipliers and corrections."""
+        real, simulated = self.real, self.problem
+        caught = real.fishery.catch_t > 0
+        luck = np.divide(
+            simulated.fishery.catch_t, real.fishery.catch_t, where=caught, out=1.0 * caught
+        )
+        rows = [real.indices.names.index(name) for name in other.indices.names]
+        change = (simulated.indices.observed / real.indices.observed)[rows]
+        return _with_data(other, other.fishery.catch_t * luck, other.indices.observed * change)
+
+
+def _with_data(problem: Problem, catch_t: Floats, index: Floats) -> Problem:
+    observed = np.where(np.isnan(problem.indices.observed), np.nan, index)
+    indices = replace(problem.indices, observed=observed)
+    return replace(problem, fishery=replace(problem.fishery, catch_t=catch_t), indices=indices)

@@ -1,0 +1,109 @@
+"""The coordinates in which a posterior is sampled, and its curvature in them.
+
+kernels/hamiltonian.py defines them. The linear algebra is written out, because a library's
+rounding can depend on its threads.
+"""
+
+import numpy as np
+
+from leadline.core.arrays import Floats
+from leadline.kernels.history import INVERSE_R0, RESIDUALS
+from leadline.studies.assessment.sources.fit.surface import Surface
+
+_NUDGE = 1e-7
+_UNIFORM_CURVATURE, _SOFTPLUS_CURVATURE, _LOGIT_CURVATURE = 12.0, 0.15, 0.4
+"""What a uniform prior stands for: in a harvest rate, in its coordinate, and in a logit."""
+_KNEE = 0.7
+"""In standard errors of the mean harvest rate. Below it, steps in the rate are proportional."""
+
+
+class Coordinates:
+    """Points are [point, row], and positions [point, coordinate]."""
+
+    def __init__(self, surface: Surface, start: Floats) -> None:
+        self.surface, self.start, free = surface, start, surface.free
+        self.parameters = int(np.sum(free < RESIDUALS))
+        self.by_rate = INVERSE_R0 in free and bool(surface.model.catch_t.any())
+        self.logits = slice(int(self.by_rate), self.parameters)
+        self.lower = surface.lower[free[self.logits]]
+        self.span = surface.upper[free[self.logits]] - self.lower
+        self.knee = 0.0
+        if self.by_rate:
+            curvature = self._curvature(start)
+            curvature[0, 0] += _UNIFORM_CURVATURE
+            self.knee = float(_KNEE / _cholesky(curvature[::-1, ::-1])[-1, -1])
+
+    def position(self, points: Floats) -> Floats:
+        position, shares = points[:, self.surface.free], self._shares(points)
+        position[:, self.logits] = np.log(shares / (1 - shares))
+        if self.by_rate:
+            knees = self._rates(points) / self.knee
+            position[:, 0] = knees + np.log(-np.expm1(-knees))
+        return position
+
+    def points(self, positions: Floats, inverse_r0: Floats) -> Floats:
+        points, free = np.repeat(self.start, len(positions), axis=0), self.surface.free
+        points[:, free] = positions
+        shares = 1 / (1 + np.exp(-positions[:, self.logits]))
+        points[:, free[self.logits]] = self.lower + self.span * shares
+        if self.by_rate:
+            points[:, INVERSE_R0] = inverse_r0
+        return points
+
+    def prior_powers(self) -> Floats:
+        """A lognormal density is its penalty over the value. That of r0 counts as data instead."""
+        powers = np.zeros(len(self.surface.lower))
+        for row, parameter in enumerate(self.surface.problem.parameters):
+            if row != INVERSE_R0 and parameter.prior and parameter.prior.logarithmic:
+                powers[row] = -1
+        return powers[self.surface.free]
+
+    def root_of_curvature(self, points: Floats) -> Floats:
+        """The Cholesky factor of its mean at these points."""
+        curvature = self._curvature(points)
+        curvature[0, 0] += _SOFTPLUS_CURVATURE * self.by_rate
+        return _cholesky(curvature)
+
+    def _curvature(self, points: Floats) -> Floats:
+        """Gauss-Newton's. It only shapes the steps, so differences are exact enough.
+
+        Until there is a knee, the first coordinate is the harvest rate itself.
+        """
+        surface, free, size = self.surface, self.surface.free, len(self.surface.free)
+        nudges = _NUDGE * np.where(free == INVERSE_R0, -points[:, free], 1.0)
+        nudged = np.repeat(points[:, None], size + 1, axis=1)
+        nudged[:, np.arange(size) + 1, free] += nudges
+        outputs = surface.misfit.residual, surface.misfit.weight, surface.history.harvest_rate
+        residual, weight, rates = (
+            each.reshape(len(points), size + 1, -1)
+            for each in surface.evaluate(nudged.reshape(-1, points.shape[1]), *outputs)
+        )
+        jacobian = (residual[:, 1:] - residual[:, :1]) * weight[:, :1] / nudges[..., None]
+        if self.by_rate:
+            rate = rates.mean(axis=2, keepdims=True)
+            slopes = (rate[:, 1:] - rate[:, :1]) / nudges[..., None]
+            jacobian[:, 0] /= slopes[:, 0]
+            jacobian[:, 1:] -= jacobian[:, :1] * slopes[:, 1:]
+            if self.knee:
+                jacobian[:, 0] *= self.knee * -np.expm1(-rate[:, 0] / self.knee)
+        shares = self._shares(points)
+        jacobian[:, self.logits] *= (self.span * shares * (1 - shares))[..., None]
+        curvature: Floats = np.einsum("pit,pjt->ij", jacobian, jacobian) / len(points)
+        logits = np.arange(size)[self.logits]
+        curvature[logits, logits] += _LOGIT_CURVATURE
+        return curvature
+
+    def _shares(self, points: Floats) -> Floats:
+        return (points[:, self.surface.free[self.logits]] - self.lower) / self.span
+
+    def _rates(self, points: Floats) -> Floats:
+        rates = self.surface.evaluate(points, self.surface.history.harvest_rate)[0]
+        return np.asarray(rates.mean(axis=1))
+
+
+def _cholesky(matrix: Floats) -> Floats:
+    root = np.zeros(matrix.shape)
+    for k in range(len(matrix)):
+        column = matrix[k:, k] - np.einsum("ij,j->i", root[k:, :k], root[k, :k])
+        root[k:, k] = column / np.sqrt(max(column[0], 1e-12 * matrix[k, k]))
+    return root
