@@ -7,7 +7,7 @@ histories, however many parameters there are. It holds only where the catch can 
 
 from dataclasses import dataclass
 
-from leadline.kernels.compiling import helper, inlined
+from leadline.kernels.compiling import helper, inlined, kernel
 from leadline.kernels.history import (
     INITIAL_F,
     INVERSE_R0,
@@ -40,7 +40,7 @@ class Slopes(Record):
     fished: Vectors
 
 
-@helper
+@kernel
 def objective_gradient(
     model: Model, likelihood: Likelihood, history: History, misfit: Misfit, slopes: Slopes
 ) -> None:
@@ -66,7 +66,7 @@ def _pull(misfit: Misfit, term: int) -> Lanes:
     return -misfit.residual[term] * misfit.weight[term] * misfit.weight[term]
 
 
-@helper
+@kernel
 def sweep_back(model: Model, history: History, slopes: Slopes) -> None:
     """Set `slopes.point` for the point just simulated, which must have been `trailed`."""
     point, numbers = slopes.point, slopes.numbers

@@ -18,7 +18,7 @@ from leadline.kernels.lanes_math import exp, log
 from leadline.kernels.likelihood import Likelihood, Misfit, compare, predict
 from leadline.kernels.records import Record, Vectors
 
-_TOLERANCE, _MOST_HISTORIES = 1e-6, 12
+_TOLERANCE, _PATIENCE, _MOST_HISTORIES = 1e-6, 8, 120
 
 
 @dataclass(frozen=True)
@@ -150,9 +150,11 @@ def _solve(
 ) -> Mask:
     """Simulate at the r0 that gives this U; say where that is possible.
 
-    1/U is nearly a straight line in r0, so secant steps need about four histories.
+    1/U is nearly a straight line in r0, so secant steps need about four histories. In a stock
+    fished so hard that the least change in r0 empties it, they need bisection's help.
     """
     r0 = before = missed = slope = 1.0 / history.point[INVERSE_R0]
+    low, high = full_like(r0, 0.0), full_like(r0, np.inf)
     for attempt in range(_MOST_HISTORIES):
         misfit.shortfall[0] = simulate(model, history)
         if not space.knee:
@@ -170,7 +172,12 @@ def _solve(
             slope = (miss - missed) / (r0 - before)
         step = where(slope > 0.0, -miss / slope, -miss * r0)
         before, missed = r0, miss
-        r0 = where(solved, r0, r0 + minimum(maximum(step, -0.9 * r0), 9.0 * r0))
+        low, high = where(miss < 0.0, r0, low), where(miss < 0.0, high, r0)
+        trial = r0 + minimum(maximum(step, -0.5 * r0), r0)
+        middle = minimum(0.5 * (low + high), 2.0 * r0)
+        if attempt > _PATIENCE and attempt % 2:
+            trial = middle
+        r0 = where(solved, r0, where((trial > low) & (trial < high), trial, middle))
         history.point[INVERSE_R0] = where(solved, history.point[INVERSE_R0], 1.0 / r0)
     particles.inverse_r0[0] = inverse = history.point[INVERSE_R0]
     within = (inverse >= space.lower[0]) & (inverse <= space.upper[0])

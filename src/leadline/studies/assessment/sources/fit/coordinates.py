@@ -4,13 +4,18 @@ kernels/hamiltonian.py defines them. The linear algebra is written out, because 
 rounding can depend on its threads.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from leadline.core.arrays import Floats
+from leadline.kernels.gradient import objective_gradient, sweep_back
 from leadline.kernels.history import INVERSE_R0, RESIDUALS
+from leadline.kernels.likelihood import evaluate
+from leadline.kernels.records import WIDTH
+from leadline.studies.assessment.sources.fit import layout
 from leadline.studies.assessment.sources.fit.surface import Surface
 
-_NUDGE = 1e-7
 _UNIFORM_CURVATURE, _SOFTPLUS_CURVATURE, _LOGIT_CURVATURE = 12.0, 0.15, 0.4
 """What a uniform prior stands for: in a harvest rate, in its coordinate, and in a logit."""
 _KNEE = 0.7
@@ -27,6 +32,10 @@ class Coordinates:
         self.logits = slice(int(self.by_rate), self.parameters)
         self.lower = surface.lower[free[self.logits]]
         self.span = surface.upper[free[self.logits]] - self.lower
+        self.history = layout.with_trail(surface.model, surface.history)
+        self.slopes = layout.blank_slopes(self.history), layout.blank_slopes(self.history)
+        """Of the objective, and of the mean harvest rate."""
+        self.slopes[1].harvest_rate[:] = 1 / surface.model.years
         self.knee = 0.0
         if self.by_rate:
             curvature = self._curvature(start)
@@ -59,39 +68,49 @@ class Coordinates:
         return powers[self.surface.free]
 
     def root_of_curvature(self, points: Floats) -> Floats:
-        """The Cholesky factor of its mean at these points."""
+        """The Cholesky factor of its mean at these points, which are `WIDTH` at most."""
         curvature = self._curvature(points)
         curvature[0, 0] += _SOFTPLUS_CURVATURE * self.by_rate
         return _cholesky(curvature)
 
     def _curvature(self, points: Floats) -> Floats:
-        """Gauss-Newton's. It only shapes the steps, so differences are exact enough.
-
-        Until there is a knee, the first coordinate is the harvest rate itself.
-        """
-        surface, free, size = self.surface, self.surface.free, len(self.surface.free)
-        nudges = _NUDGE * np.where(free == INVERSE_R0, -points[:, free], 1.0)
-        nudged = np.repeat(points[:, None], size + 1, axis=1)
-        nudged[:, np.arange(size) + 1, free] += nudges
-        outputs = surface.misfit.residual, surface.misfit.weight, surface.history.harvest_rate
-        residual, weight, rates = (
-            each.reshape(len(points), size + 1, -1)
-            for each in surface.evaluate(nudged.reshape(-1, points.shape[1]), *outputs)
-        )
-        jacobian = (residual[:, 1:] - residual[:, :1]) * weight[:, :1] / nudges[..., None]
+        """Gauss-Newton's. Until there is a knee, the first coordinate is the harvest rate."""
+        jacobian, of_rate = self._jacobians(points)
         if self.by_rate:
-            rate = rates.mean(axis=2, keepdims=True)
-            slopes = (rate[:, 1:] - rate[:, :1]) / nudges[..., None]
-            jacobian[:, 0] /= slopes[:, 0]
-            jacobian[:, 1:] -= jacobian[:, :1] * slopes[:, 1:]
+            jacobian[:, 0] /= of_rate[:, 0]
+            jacobian[:, 1:] -= jacobian[:, :1] * of_rate[:, 1:]
             if self.knee:
-                jacobian[:, 0] *= self.knee * -np.expm1(-rate[:, 0] / self.knee)
+                jacobian[:, 0] *= self.knee * -np.expm1(-self._rates(points)[:, None] / self.knee)
         shares = self._shares(points)
         jacobian[:, self.logits] *= (self.span * shares * (1 - shares))[..., None]
-        curvature: Floats = np.einsum("pit,pjt->ij", jacobian, jacobian) / len(points)
-        logits = np.arange(size)[self.logits]
-        curvature[logits, logits] += _LOGIT_CURVATURE
-        return curvature
+        sigma = self.surface.problem.innovation_sigma
+        own = np.concatenate([np.zeros(self.parameters), sigma[sigma > 0] ** -2])
+        own[self.logits] = _LOGIT_CURVATURE
+        return np.asarray(np.einsum("pit,pjt->ij", jacobian, jacobian) / len(points) + np.diag(own))
+
+    def _jacobians(self, points: Floats) -> tuple[Floats, Floats]:
+        """[point, free row, term] of the indices' and priors' standardised residuals; and of U.
+
+        Differences will not do: U can move a million times as fast as r0.
+        """
+        surface, history, (slopes, of_rate) = self.surface, self.history, self.slopes
+        model, likelihood, misfit = surface.model, surface.likelihood, surface.misfit
+        history.point[:] = np.resize(points, (WIDTH, points.shape[1])).T
+        misfit.target[:] = surface.targets[:, None]
+        evaluate(model, likelihood, history, misfit)
+        sweep_back(model, history, of_rate)
+        terms = likelihood.terms - (len(surface.free) - self.parameters)
+        jacobian = np.empty((terms, len(surface.free), WIDTH))
+        for term, row in enumerate(jacobian):
+            misfit.residual[:], misfit.residual[term] = 0, 1 / misfit.weight[term]
+            objective_gradient(model, likelihood, history, misfit, slopes)
+            row[:] = slopes.point[surface.free]
+        for first, end in pairwise(likelihood.period_starts):  # catchability takes up their mean
+            rows, weight = jacobian[first:end], misfit.weight[first:end, None]
+            rows -= weight * (weight * rows).sum(axis=0) / (weight**2).sum(axis=0)
+        return jacobian.T[: len(points)].copy(), of_rate.point[surface.free].T[
+            : len(points), :, None
+        ]
 
     def _shares(self, points: Floats) -> Floats:
         return (points[:, self.surface.free[self.logits]] - self.lower) / self.span

@@ -7,7 +7,7 @@ from math import ceil, exp, log, sqrt
 
 import numpy as np
 
-from leadline.core.arrays import Floats
+from leadline.core.arrays import Flags, Floats
 from leadline.core.streams import stream
 from leadline.kernels.hamiltonian import Particles, Space, glide
 from leadline.kernels.history import INVERSE_R0, RESIDUALS
@@ -19,11 +19,14 @@ from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 
 WARM_UP = 60
-ACCEPTANCE = 0.8
-DURATION, MOST_STEPS = 1.6, 25
+THINNING = (2, 48)
+ACCEPTANCES = (0.8, 0.9, 0.95)
+"""What tuning aims at. Slow chains are tuned again, for twice as long, to the next of these."""
+DURATION, MOST_STEPS = 1.6, 40
 """Of a trajectory: a quarter of an orbit, which makes a normal variable forget where it was."""
-THINNING = (2, 24)
-_CORRELATION = 0.1
+_SLOW = 0.85
+_MOST_AT_WALL = 0.5
+_CORRELATION = 0.15
 """Between a chain's successive replicates, that thinning aims at."""
 
 
@@ -38,7 +41,9 @@ def sample_posterior(
     """These replicates, dealt in turn from the chains."""
     surface = Surface(problem, sampled=True)
     chains = Chains(surface, _start(surface, best), stream(seed, "posterior", numbers[0]))
-    correlation = chains.tune(warm_up or WARM_UP)
+    for attempt, acceptance in enumerate(ACCEPTANCES):
+        if (correlation := chains.tune((warm_up or WARM_UP) << attempt, acceptance)) < _SLOW:
+            break
     if thinning is None:
         needed = log(_CORRELATION) / log(np.clip(correlation, 0.01, 0.99))
         thinning = int(np.clip(ceil(needed), *THINNING))
@@ -47,7 +52,6 @@ def sample_posterior(
         for _ in range(thinning):
             chains.move()
         draws.append(chains.points())
-    sample_posterior.info = (thinning, chains.stride, correlation)  # type: ignore
     points = np.concatenate(draws)[: len(numbers)]
     return surface.replicates(numbers, points, np.ones(len(numbers), np.bool_))
 
@@ -69,7 +73,7 @@ def _start(surface: Surface, best: Fits) -> Floats:
 
 class Chains:
     def __init__(self, surface: Surface, start: Floats, random: np.random.Generator) -> None:
-        self.surface, self.random, self.stride = surface, random, 0.25
+        self.surface, self.random, self.stride, self.duration = surface, random, 0.25, DURATION
         self.coordinates = coordinates = Coordinates(surface, start)
         size = len(surface.free)
         self.space = Space(
@@ -88,43 +92,43 @@ class Chains:
         self.particles = Particles(*kept, *map(layout.lanes, (size, 1, size)))
         self.particles.position[:] = coordinates.position(start).T
         self.particles.inverse_r0[:], self.particles.elasticity[:] = start[0, INVERSE_R0], 1
-        self.history = layout.with_trail(surface.model, surface.history)
-        self.slopes = layout.blank_slopes(self.history), layout.blank_slopes(self.history)
-        self.slopes[1].harvest_rate[:] = 1 / surface.model.years
         self._weigh(start)
 
     def points(self) -> Floats:
         return self.coordinates.points(self.particles.position.T, self.particles.inverse_r0[0])
 
-    def tune(self, moves: int) -> float:
-        """Learn the mass and the stride; return the greatest correlation left by a move."""
+    def tune(self, moves: int, acceptance: float) -> float:
+        """Learn the mass, stride and duration; return the greatest correlation left by a move."""
         for stage, share in enumerate((0.25, 0.25, 0.5)):
             if stage:
-                self._weigh(self.points()[stage % 2 :: 2])
+                self._weigh(self.points())
             visited = []
             for move in range(ceil(share * moves)):
-                acceptance = self.move()
-                self.stride *= exp(2 * (acceptance - ACCEPTANCE) / sqrt(move + 4))
-                self.stride = min(max(self.stride, 0.02), 0.8)
-                visited.append(self.particles.position[: max(self.space.parameters, 1)].copy())
+                chance, inside = self.move()
+                gain = 2 / sqrt(move + 4)
+                # A shorter stride would meet a wall just the same, but a shorter path would not.
+                self.duration *= exp(gain * (_MOST_AT_WALL - np.mean(~inside)))
+                self.duration = min(max(self.duration, 0.05), DURATION)
+                if inside.any():
+                    self.stride *= exp(gain * (chance[inside].mean() - acceptance))
+                self.stride = min(max(self.stride, 0.01), self.duration / 2)
+                visited.append(self.particles.position.copy())
         centred = np.array(visited) - np.mean(visited, axis=(0, 2), keepdims=True)
         change, spread = (np.mean(x**2, axis=(0, 2)) for x in (np.diff(centred, axis=0), centred))
         return float(1 - np.min(change / np.maximum(2 * spread, 1e-300)))
 
-    def move(self) -> float:
-        """One trajectory of each chain; returns their mean chance of acceptance."""
+    def move(self) -> tuple[Floats, Flags]:
+        """One trajectory of each chain: its chance of acceptance, and whether it met no wall."""
         particles, before = self.particles, self.state.copy()
         self.random.standard_normal(out=particles.momentum)
         particles.stride[:] = self.stride * self.random.uniform(0.4, 1.6, WIDTH)
         start = self._total_energy()
-        self._glide(min(MOST_STEPS, int(DURATION / self.stride) + 1))
+        self._glide(min(MOST_STEPS, int(self.duration / self.stride) + 1))
         with np.errstate(invalid="ignore", over="ignore"):
             rise = np.nan_to_num(self._total_energy() - start, nan=np.inf)
         inside = np.isfinite(particles.energy[0])
         np.copyto(self.state, before, where=rise >= self.random.standard_exponential(WIDTH))
-        # A shorter stride would meet a wall just the same, so that says little about it.
-        chance = np.where(inside, np.exp(-np.maximum(rise, 0)), WALL)
-        return float(chance.mean())
+        return np.exp(-np.maximum(rise, 0)), inside
 
     def _total_energy(self) -> Floats:
         return np.asarray(self.particles.energy[0] + (self.particles.momentum**2).sum(axis=0) / 2)
@@ -140,8 +144,6 @@ class Chains:
         self._glide(1)
 
     def _glide(self, steps: int) -> None:
-        fit = (self.surface.model, self.surface.likelihood, self.history, self.surface.misfit)
-        glide(*fit, *self.slopes, self.space, self.particles, steps)
-
-
-WALL = 0.6
+        surface, coordinates = self.surface, self.coordinates
+        fit = (surface.model, surface.likelihood, coordinates.history, surface.misfit)
+        glide(*fit, *coordinates.slopes, self.space, self.particles, steps)

@@ -1,0 +1,114 @@
+"""The true risk at a stated 10%, on the calibration panel. docs/methods/true-risk.md explains it.
+
+From the repository's root: python -m benchmarks.true_risk [--stocks N] [CASE ...]
+"""
+
+import argparse
+import re
+import tempfile
+import zlib
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from tests.support.panel import ROWS, try_advice, warnings_on
+
+STOCKS, STOCKS_OF_A_CASE, STOCKS_FOR_ALARMS = 1000, 300, 100
+
+
+def told(row, **changes):
+    return replace(row, told={key.replace("__", "."): value for key, value in changes.items()})
+
+
+def future_only(row, **changes):
+    return told(row, recruitment=False, projection__recruitment_cv=row.cv, **changes)
+
+
+CASES = {
+    "Sigma is not stated": lambda row: told(row, indices__index_0__sigma=False),
+    "Steepness is estimated": lambda row: replace(row, draws_steepness=True),
+    "Autocorrelation 0.6": lambda row: replace(row, autocorrelation=0.6),
+    "cv 0.8": lambda row: replace(row, cv=0.8),
+    "initial_f is estimated": lambda row: replace(row, initial_f=0.1),
+    "A prior on r0": lambda row: replace(row, r0_prior_sigma=0.5),
+    "Two fleets and two indices": lambda row: replace(row, fleets=2),
+    "Two sexes": lambda row: replace(row, sexes=2),
+    "capped_beverton_holt": lambda row: replace(row, form="capped_beverton_holt"),
+    "pup_survival": lambda row: replace(row, form="pup_survival"),
+    "natural_mortality": lambda row: replace(row, form="natural_mortality"),
+    "An index every third year": lambda row: replace(row, index_years=slice(1, None, 3)),
+    "An index of the last 8 years": lambda row: replace(row, index_years=slice(-8, None)),
+    "cv is stated 1.5 times too high": lambda row: told(row, recruitment__cv=1.5 * row.cv),
+    "cv is stated 1.5 times too low": lambda row: told(row, recruitment__cv=row.cv / 1.5),
+    "Autocorrelation 0.6, stated as 0": lambda row: told(
+        replace(row, autocorrelation=0.6), recruitment__autocorrelation=0
+    ),
+    "projection.recruitment_cv alone": future_only,
+    "The same, with recruitment_residuals": lambda row: future_only(
+        row, parameters__recruitment_residuals={"sigma": np.sqrt(np.log1p(row.cv**2)).item()}
+    ),
+}
+
+
+def in_folder(function, row, seed):
+    with tempfile.TemporaryDirectory() as folder:
+        return function(row, seed, Path(folder))
+
+
+def each_stock(pool, function, row, title, stocks):
+    seeds = [(zlib.crc32(title.encode()), stock) for stock in range(stocks)]
+    return list(pool.map(partial(in_folder, function, row), seeds, chunksize=10))
+
+
+def mean(values):
+    return f"{100 * values.mean():.1f} ± {100 * values.std(ddof=1) / np.sqrt(len(values)):.1f}"
+
+
+def measure(pool, title, row, stocks):
+    score, advised, below, above = np.transpose(each_stock(pool, try_advice, row, title, stocks))
+    inside = f"{100 - 100 * (below + above).mean():.1f}"
+    cells = [mean(score), f"{100 - 100 * advised.mean():.0f}", mean(score[advised == 1]), inside]
+    misses = f"{100 * below.mean():.1f}, {100 * above.mean():.1f}"
+    print(f"| {title} | {stocks:,} | {' | '.join(cells)} | {misses} |", flush=True)
+
+
+def false_alarms(pool, name, stocks):
+    found = each_stock(pool, warnings_on, ROWS[name], name, stocks)
+    kinds = Counter(re.sub(r"[\d.,]*\d", "N", text)[:70] for texts in found for text in texts)
+    print(f"{name}: {sum(map(bool, found))} of {stocks} have a warning: {dict(kinds)}", flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.true_risk", description=__doc__)
+    parser.add_argument("cases", nargs="*", help="rows, the starts of cases' titles, or 'alarms'")
+    parser.add_argument("--stocks", type=int, help="for each")
+    parser.add_argument("--workers", type=int)
+    options = parser.parse_args()
+    print("| Case | Stocks | True risk | No safe catch | If advised | Coverage | Below, above |")
+    with ProcessPoolExecutor(options.workers) as pool:
+        for name, row in ROWS.items():
+            if name in options.cases or not options.cases:
+                measure(pool, name, row, options.stocks or STOCKS // (2 if row.cv > 0.8 else 1))
+        for title, change in CASES.items():
+            if (
+                any(title.startswith(case) for case in options.cases if case not in ROWS)
+                or not options.cases
+            ):
+                for name in "AB":
+                    measure(
+                        pool,
+                        f"{title}: {name}",
+                        change(ROWS[name]),
+                        options.stocks or STOCKS_OF_A_CASE,
+                    )
+        if "alarms" in options.cases or not options.cases:
+            for name in ROWS:
+                false_alarms(pool, name, options.stocks or STOCKS_FOR_ALARMS)
+
+
+if __name__ == "__main__":
+    main()
