@@ -34,6 +34,7 @@ CASES = {
     "Autocorrelation 0.6": lambda row: replace(row, autocorrelation=0.6),
     "cv 0.8": lambda row: replace(row, cv=0.8),
     "initial_f is estimated": lambda row: replace(row, initial_f=0.1),
+    "initial_f is drawn within its bounds": lambda row: replace(row, draws_initial_f=True),
     "A prior on r0": lambda row: replace(row, r0_prior_sigma=0.5),
     "Two fleets and two indices": lambda row: replace(row, fleets=2),
     "Two sexes": lambda row: replace(row, sexes=2),

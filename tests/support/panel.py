@@ -3,7 +3,7 @@
 `Truth` is plain NumPy, and shares no code with Leadline. Each stock is written out as a study.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -44,6 +44,7 @@ class Row:
     fleets: int = 1
     """The second takes younger fish, and has an index of its own."""
     initial_f: float = 0.0
+    draws_initial_f: bool = False
     index_years: slice = field(default_factory=lambda: slice(None))
     draws_steepness: bool = False
     r0_prior_sigma: float = 0.0
@@ -68,6 +69,8 @@ class Truth:
     """Numbers are [trial, sex, age]. Males, where there are any, are smaller and die sooner."""
 
     def __init__(self, row, random):
+        if row.draws_initial_f:
+            row = replace(row, initial_f=random.uniform(0, 0.3))
         self.row, self.random, age = row, random, np.arange(row.max_age + 1)
         self.productivity = PRODUCTIVITY[row.form][1]
         while row.draws_steepness:

@@ -430,7 +430,7 @@ class Trial:
             picks = (draws.uniform("recruitment")[:, 0] * pools.shape[1]).astype(int)
             recruitment = np.exp([pool[pick] for pool, pick in zip(pools, picks, strict=True)])
         if shift := settings.recruitment_shift:
-            recruitment[:, years >= (shift.first_year or 0)] *= shift.multiplier
+            recruitment[:, years >= (shift.first_year or years[1])] *= shift.multiplier
         error = settings.implementation_error
         overrun = lognormal(draws.normal("implementation"), error.cv or 0)
         overrun *= 1 + (error.uniform or 0) * (2 * draws.uniform("implementation")[:, 0] - 1)

@@ -42,7 +42,7 @@ def small_runs(folder):
     """A run of each kind, with every table that the kind can have."""
     study = whiskery(folder / "whiskery", TWO_SCENARIOS + _MCMC)
     finished(study, folder / "assessment")
-    leadline.self_test(folder / "assessment", stocks=20, workers=1)
+    leadline.self_test(folder / "assessment", scenario="A", stocks=20, workers=1)
     dusky = (EXAMPLES / "dusky" / "study.toml").read_text(encoding="utf-8") + _TAGS
     tagged = write_study(
         folder / "dusky",

@@ -80,7 +80,8 @@ def test_a_tie_lasts_until_the_noise_reaches_it():
     changes |= {"stock.max_age": 100, "stock.maturity.age": 30, "stock.natural_mortality": 0.04}
     events = tied(quantity="mature_biomass", of="unfished")
     trial = trial_of(events, changes | {"projection.until": "last+40"}, count=40, fished=False)
-    assert_tied(trial.outcomes.event_counts[..., :31], 70)
+    assert_tied(trial.outcomes.event_counts[..., :30], 70)
+    assert 25 < trial.outcomes.event_counts[:, :, 0, 30].mean() < 45  # the first year's recruits
     assert 25 < trial.outcomes.event_counts[:, :, 0, -1].mean() < 45
 
 

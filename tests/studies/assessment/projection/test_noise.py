@@ -8,6 +8,7 @@ from tests.support.projection import case_of
 
 MANY = Draws(1, np.arange(50), 0, blocks=20, years=15, lanes=64, dtype=np.float32)
 """Nearly a million draws, so that a mean is known to about a thousandth of its spread."""
+AFRESH = np.full(50, np.nan)
 
 
 def noise_of(**settings):
@@ -56,7 +57,9 @@ def test_a_draw_depends_on_its_seed_replicate_trial_and_year_alone():
 
 @pytest.mark.parametrize(("cv", "rho"), [(0.2, 0), (0.6, 0.7), (0.4, -0.5)])
 def test_recruitment_has_the_stated_mean_cv_and_autocorrelation(cv, rho):
-    noise = noise_of(recruitment_cv=cv, recruitment_autocorrelation=rho).recruitment(MANY, None)
+    noise = noise_of(recruitment_cv=cv, recruitment_autocorrelation=rho).recruitment(
+        MANY, None, AFRESH
+    )
     by_year = np.moveaxis(noise, 2, 0).reshape(15, -1).astype(float)
     np.testing.assert_allclose(by_year.mean(axis=1), 1, atol=4 * cv / 250)
     np.testing.assert_allclose(by_year.std(axis=1), cv, rtol=0.025)
@@ -67,13 +70,15 @@ def test_recruitment_has_the_stated_mean_cv_and_autocorrelation(cv, rho):
 
 def test_a_shift_moves_the_mean_from_its_first_year():
     noise = noise_of(recruitment_shift={"multiplier": 0.6, "first_year": "last+5"})
-    means = noise.recruitment(MANY, None).mean(axis=(0, 1, 3), dtype=float)
+    means = noise.recruitment(MANY, None, AFRESH).mean(axis=(0, 1, 3), dtype=float)
     np.testing.assert_allclose(means, [1] * 4 + [0.6] * 11, rtol=0.007)
 
 
 def test_each_replicate_resamples_its_own_fitted_residuals_evenly():
     residuals = np.random.default_rng(1).normal(size=(50, 10))
-    noise = noise_of(recruitment_cv=False, resample_residuals=True).recruitment(MANY, residuals)
+    noise = noise_of(recruitment_cv=False, resample_residuals=True).recruitment(
+        MANY, residuals, AFRESH
+    )
     values, counts = np.unique(noise[3], return_counts=True)
     np.testing.assert_allclose(values, np.exp(np.sort(residuals[3, 6:])), rtol=1e-6)
     assert stats.chisquare(counts).pvalue > 0.01

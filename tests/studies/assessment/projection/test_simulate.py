@@ -127,6 +127,17 @@ def test_every_noise_agrees_with_numpy(name):
     assert_agree(Trial(ONE_FLEET | RESIDUALS | {"projection": NOISES[name]}))
 
 
+def test_noise_carries_on_from_each_replicates_last_cohort():
+    recruitment = {"recruitment": {"cv": 0.6, "autocorrelation": 0.7}}
+    assert_agree(Trial(ONE_FLEET | recruitment))
+
+
+@pytest.mark.parametrize("follows", ["corrected", "recorded"])
+def test_a_trend_rule_sees_the_creep_only_in_the_recorded_index(follows):
+    creep = {"indices.cpue.efficiency_creep": 0.04}
+    assert_agree(Trial(ONE_FLEET | creep | {"strategies.plan": TREND | {"follows": follows}}))
+
+
 @pytest.mark.parametrize("trials", [1, 15, 63, 64, 65, 129, 300])
 def test_any_number_of_trials_agrees_with_numpy(trials):
     assert_agree(Trial(ONE_FLEET | {"projection.trials": trials}))
@@ -154,7 +165,7 @@ def test_a_stock_emptied_at_once_stays_empty_and_finite(precision):
     everything = {"fleets.net.selectivity": {"curve": "flat"}, "projection.precision": precision}
     trial = Trial(ONE_FLEET | everything | {"projection.until": "last+100"})
     kept, outcomes = trial.kept, trial.outcomes
-    start_t = trial.replicates.exploitable_biomass_t[:, 0, -1]
+    start_t = trial.plain["catch"][-1, :, 0].mean(axis=-1)
     assert all(np.isfinite(values).all() for values in trial.arrays.values())
     assert kept["total_biomass"][-1, :, 1:].max() < 1e-9
     assert kept["total_biomass"].min() > np.finfo(np.float32).tiny

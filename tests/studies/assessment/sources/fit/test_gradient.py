@@ -102,11 +102,8 @@ def test_where_the_capped_curve_is_straight(mixed):
         Parameter("initial_f", 0, 0),
     )
     problem = replace(with_rules(mixed[0], "capped_beverton_holt"), parameters=parameters)
-    heavy = replace(problem.fishery, catch_t=HEAVY * problem.fishery.catch_t)
+    heavy = replace(problem.fishery, catch_t=np.outer([1, 1, 0], np.linspace(2800, 200, 9)))
     problem = replace(problem, fishery=heavy, variation=Variation(0.1, 0))
     history = plain_history(problem, R0, 0.6)
     assert history.spawning_output[-3] < 0.18 * history.unfished_spawning_output
     assert_force_is_the_gradient(problem, 0.6, 0, seed=3)
-
-
-HEAVY = 3

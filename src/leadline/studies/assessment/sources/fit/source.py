@@ -9,6 +9,7 @@ from leadline.results.finished import Finding
 from leadline.studies.assessment.fishery import catch_shares, read_fishery
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.source import SourceSummary
+from leadline.studies.assessment.sources.fit.assumptions import describe_assumptions
 from leadline.studies.assessment.sources.fit.findings import describe_problem
 from leadline.studies.assessment.sources.fit.problem import build_problem
 from leadline.studies.assessment.sources.fit.summary import summarise_fit
@@ -34,7 +35,8 @@ class FitSource:
 
     def describe(self) -> list[Finding]:
         on_stock = describe_stock(self.scenario, self.tables, self.stock, self.fishery)
-        return on_stock + describe_problem(self.scenario, self.problem)
+        on_fit = describe_problem(self.scenario, self.problem)
+        return on_stock + on_fit + describe_assumptions(self.scenario, self.problem)
 
     def gear(self, fleet: str, change: dict[str, Any], key: str) -> Gears:
         return changed_gear(self.scenario, self.tables, fleet, change, key)
