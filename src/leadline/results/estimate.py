@@ -6,6 +6,8 @@ from typing import Any, Self
 import numpy as np
 
 from leadline.core.arrays import Floats
+from leadline.core.chain_error import Chains, Variance, dealt_to, variance_of
+from leadline.results.reading import advance, basis, gradient, share_of_rise
 
 
 @dataclass(frozen=True)
@@ -18,10 +20,12 @@ class Estimate:
 
     value: Floats
     deviations: Floats
-    """[replicate, ...] scaled so that their squares add up to the variance."""
+    """[replicate, ...] scaled so that their squares add up to the variance of independent draws."""
+    chains: Chains = frozenset()
+    """Their correlation is allowed for last, so that a sum or difference gets its own."""
 
     @classmethod
-    def of_counts(cls, counts: np.ndarray[Any, Any], trials: int) -> Self:
+    def of_counts(cls, counts: np.ndarray[Any, Any], trials: int, chains: int = 0) -> Self:
         """The probability of an event, from how many trials of each [replicate, ...] had it."""
         replicates = len(counts)
         total = counts.sum(axis=0, dtype=np.int64)
@@ -30,31 +34,34 @@ class Estimate:
             return cls(value, np.sqrt(value * (1 - value) / trials)[np.newaxis])
         deviations = counts - total / replicates
         deviations /= trials * np.sqrt(replicates * (replicates - 1))
-        return cls(value, deviations)
+        return cls(value, deviations, dealt_to(chains))
+
+    @property
+    def variance(self) -> Variance:
+        return variance_of(self.deviations, self.chains)
 
     @property
     def standard_error(self) -> Floats:
-        variance: Floats = np.einsum("i...,i...->...", self.deviations, self.deviations)
-        return np.sqrt(variance)
+        return np.sqrt(self.variance.value)
 
     def __getitem__(self, index: Any) -> Self:
         index = index if isinstance(index, tuple) else (index,)
-        return type(self)(self.value[index], self.deviations[(slice(None), *index)])
+        return type(self)(self.value[index], self.deviations[(slice(None), *index)], self.chains)
 
     def __mul__(self, factor: float) -> Self:
-        return type(self)(self.value * factor, self.deviations * factor)
+        return type(self)(self.value * factor, self.deviations * factor, self.chains)
 
     def __add__(self, other: Self) -> Self:
         fewer, more = sorted((self.deviations, other.deviations), key=len)
         deviations = more.copy()
         deviations[: len(fewer)] += fewer
-        return type(self)(self.value + other.value, deviations)
+        return type(self)(self.value + other.value, deviations, self.chains | other.chains)
 
     def rounded(self) -> Self:
-        return type(self)(self.value.round(12), self.deviations)
+        return type(self)(self.value.round(12), self.deviations, self.chains)
 
     def mean_of_last_axis(self) -> Self:
-        return type(self)(self.value.mean(axis=-1), self.deviations.mean(axis=-1))
+        return type(self)(self.value.mean(axis=-1), self.deviations.mean(axis=-1), self.chains)
 
     def greatest_of_last_axis(self) -> Self:
         others = np.indices(self.value.shape[:-1], sparse=True)
@@ -64,10 +71,14 @@ class Estimate:
 def crossing(levels: Floats, curve: Estimate, target: float, below: int) -> Estimate:
     """The level, between number `below` and the next, at which the curve equals `target`.
 
-    Its error is the curve's error there, over the curve's slope.
+    Where the curve is a step, it is the lower of the two.
     """
-    low, high = curve[below], curve[below + 1]
-    step, rise = levels[below + 1] - levels[below], high.value - low.value
-    share = float((target - low.value) / rise)
-    there = low * (1 - share) + high * share
-    return Estimate(levels[below] + share * step, there.deviations * -step / rise)
+    values = curve.value
+    share = share_of_rise(values, target, below)
+    there = curve.deviations[:, below] * (1 - share) + curve.deviations[:, below + 1] * share
+    error = float(np.sqrt(variance_of(there, curve.chains).value))
+    slopes = gradient(levels, values, target, below, error)
+    step = levels[below + 1] - levels[below]
+    level = levels[below] + advance(share, basis(levels, values, below)) * step
+    near = np.flatnonzero(slopes)
+    return Estimate(level, (curve.deviations[:, near] * slopes[near]).sum(axis=1), curve.chains)

@@ -1,7 +1,7 @@
 """Differences between two runs' estimates, and whether Monte Carlo error explains them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from leadline.core.arrays import Floats
+from leadline.core.chain_error import Variance
 from leadline.results.estimate import Estimate
 
 SAME, WITHIN, BEYOND = "same", "within error", "beyond error"
@@ -28,6 +29,8 @@ class Sampling:
     trials: int
     by_replicate: bool
     """Whether its deviations are each replicate's own, and not just a standard error."""
+    chains: int = 0
+    """The Markov chains that its replicates came from; 0 if they are independent."""
 
     @property
     def size(self) -> int:
@@ -43,16 +46,19 @@ def difference(
     For levels read off two curves, `slope` is the probability that a unit of level is worth.
     """
     paired = all(sampling.by_replicate for sampling in samplings)
-    errors = before.standard_error, after.standard_error
-    error = (after + before * -1).standard_error if paired else np.hypot(*errors)
+    variances = before.variance, after.variance
+    errors = np.sqrt(variances[0].value), np.sqrt(variances[1].value)
+    joint = (after + before * -1).variance if paired else None
+    error = np.sqrt(joint.value) if joint else np.hypot(*errors)
     least = np.zeros_like(error)
     few, many = sorted(samplings, key=lambda sampling: sampling.size)
     if few.size < many.size and (few.replicates > 1) == (many.replicates > 1):
         # A small sample may have missed the rare replicates that matter, and then shows too
         # little spread. If the runs agree, the larger one tells how much it should have shown.
-        least = errors[samplings.index(many)] * math.sqrt(many.size / few.size + (-1) ** paired)
+        larger = replace((before, after)[samplings.index(many)], chains=frozenset())
+        least = larger.standard_error * math.sqrt(many.size / few.size + (-1) ** paired)
         if few.replicates > 1:  # and tells it more surely than the margin of the smaller assumes
-            least = least * _student(many.size - 1, CHANCE) / _student(few.size - 1, CHANCE)
+            least = least * student(many.size - 1, CHANCE) / student(few.size - 1, CHANCE)
     sampled = [sampling for sampling in samplings if sampling.replicates > 1]
     if sampled:
         # Replicates can happen to agree, yet a difference of k trials is uncertain by √k of them.
@@ -60,7 +66,11 @@ def difference(
         counted = np.maximum(abs(after.value - before.value), one_trial)
         least = np.maximum(least, np.sqrt(counted * one_trial))
     freedom: Any = min((sampling.replicates - 1 for sampling in sampled), default=math.inf)
-    if not paired and len(sampled) == 2 and few.size == many.size:
+    if any(sampling.chains for sampling in sampled):
+        own = [_freedom(*side) for side in zip((before, after), variances, samplings, strict=True)]
+        chained = joint.freedom if joint else _welch(variances, own)
+        freedom = np.minimum(chained, freedom * (1 + (few.size == many.size))).round(1)
+    elif not paired and len(sampled) == 2 and few.size == many.size:
         # Welch's degrees of freedom.
         fourth_powers = np.maximum(errors[0] ** 4 + errors[1] ** 4, np.finfo(float).tiny)
         freedom = freedom * np.maximum(error**4 / fourth_powers, 1).round(1)
@@ -72,6 +82,23 @@ def difference(
         "spread": np.maximum(error, least),
         "freedom": freedom,
     }
+
+
+def _freedom(estimate: Estimate, variance: Variance, sampling: Sampling) -> Floats | float:
+    if estimate.chains:
+        return variance.freedom
+    if sampling.replicates == 1:
+        return math.inf
+    # Of chains known by their standard error alone, only the chains themselves are independent.
+    return max(min(sampling.chains or sampling.replicates, sampling.replicates) - 1, 1)
+
+
+def _welch(variances: tuple[Variance, Variance], freedoms: list[Floats | float]) -> Floats:
+    """The degrees of freedom of the sum of two independent variances."""
+    first, second = (variance.value for variance in variances)
+    doubt = first**2 / freedoms[0] + second**2 / freedoms[1]
+    sure = np.full(np.shape(doubt), np.inf)
+    return np.asarray(np.divide((first + second) ** 2, doubt, out=sure, where=doubt > 0))
 
 
 def judge(rows: pd.DataFrame, share: float = 1.0, tolerance: float = 1e-9) -> pd.DataFrame:
@@ -94,7 +121,7 @@ def judge(rows: pd.DataFrame, share: float = 1.0, tolerance: float = 1e-9) -> pd
     tests = max(int((known & ~same & (spread > 0)).sum()), 1)
     degrees, of_row = np.unique(np.nan_to_num(freedom, nan=1e9, posinf=1e9), return_inverse=True)
     margin, strict = (
-        _student(degrees, chance)[of_row] * spread + slack
+        student(degrees, chance)[of_row] * spread + slack
         for chance in (CHANCE, CHANCE * share / tests)
     )
     verdict = np.select(
@@ -114,7 +141,7 @@ def judge(rows: pd.DataFrame, share: float = 1.0, tolerance: float = 1e-9) -> pd
     return judged[[*labels, *COLUMNS]]
 
 
-def _student(freedom: ArrayLike, chance: float) -> Floats:
+def student(freedom: ArrayLike, chance: float) -> Floats:
     """How many standard errors from zero a difference lies with this chance, on either side."""
     from scipy.special import stdtrit  # slow to import, and a plain run has no use for it
 

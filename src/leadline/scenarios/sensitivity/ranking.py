@@ -115,7 +115,8 @@ def _shares(
     value = error = np.full((len(measures), len(design.factors)), np.nan)
     if not (note := _why_no_shares(found, values)):
         try:
-            shares = variance_shares(design, points, values, stack_deviations(found))
+            chains = frozenset(number for each in found for number in each.chains)
+            shares = variance_shares(design, points, values, stack_deviations(found), chains)
             value, error = shares.value, shares.error
             note = _NO_ERROR if np.isnan(error).any() else ""
         except TooFewSamples as fault:

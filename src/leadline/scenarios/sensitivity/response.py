@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from leadline.core.arrays import Floats
+from leadline.core.chain_error import Chains, dealt_to, variance_of
 
 
 @dataclass(frozen=True)
@@ -18,16 +19,18 @@ class Response:
     that no random draw enters, such as a best fit."""
     missing: str = ""
     """Why `value` is NaN, as a clause: "no level meets the constraints"."""
+    chains: Chains = frozenset()
+    """The Markov chains behind the replicates, whose correlation adds to that variance."""
 
     @classmethod
     def absent(cls, reason: str) -> Self:
         return cls(math.nan, missing=reason)
 
     @classmethod
-    def mean_of(cls, values: Floats) -> Self:
-        """The mean over replicates."""
+    def mean_of(cls, values: Floats, chains: int = 0) -> Self:
+        """The mean over replicates, which are independent or dealt in turn from `chains`."""
         scale = math.sqrt(len(values) * (len(values) - 1)) or math.nan
-        return cls(float(values.mean()), (values - values.mean()) / scale)
+        return cls(float(values.mean()), (values - values.mean()) / scale, chains=dealt_to(chains))
 
     @classmethod
     def resampled(cls, value: float, draws: Floats) -> Self:
@@ -49,4 +52,6 @@ def difference(response: Response, base: Response) -> tuple[float, float]:
     own, of_base = stack_deviations([response, base]).T
     # One replicate cannot show how much cancels, so none is assumed to.
     errors = np.hypot(own, of_base) if len(own) == 1 else own - of_base
-    return response.value - base.value, float(np.linalg.norm(errors))
+    chains = response.chains | base.chains
+    error = np.sqrt(variance_of(errors, chains).value) if chains else np.linalg.norm(errors)
+    return response.value - base.value, float(error)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from leadline.core.arrays import Floats
+from leadline.core.chain_error import Chains, variance_of
 from leadline.core.streams import stream
 from leadline.scenarios.schema.designs import Factorial, LatinHypercube, Range, Sobol
 
@@ -39,6 +40,7 @@ def variance_shares(
     points: list[dict[str, Any]],
     values: Floats,
     deviations: Floats,
+    chains: Chains = frozenset(),
 ) -> Shares:
     """`values` and [replicate, ...] `deviations` follow `points`: as generated, less any base."""
     estimate: Callable[[Floats], Floats]
@@ -55,8 +57,10 @@ def variance_shares(
     variance = np.var(resampled, axis=0, ddof=1) if resampled else np.zeros_like(shares)
     if len(deviations) == 1 or np.isnan(deviations).any():
         return Shares(shares, np.full_like(shares, np.nan))
-    for replicate in deviations:  # the delta method
-        variance += ((estimate(values + _NUDGE * replicate) - shares) / _NUDGE) ** 2
+    # The delta method.
+    moves = [(estimate(values + _NUDGE * replicate) - shares) / _NUDGE for replicate in deviations]
+    for part in [variance_of(np.array(moves), chains).value] if chains else np.square(moves):
+        variance += part
     return Shares(shares, np.sqrt(variance))
 
 

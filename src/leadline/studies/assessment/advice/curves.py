@@ -60,8 +60,8 @@ class Risk:
         collapse = Estimate.of_counts(whole["collapse_counts"], trials).value
         return cls(
             grid,
-            Estimate.of_counts(whole["event_counts"], trials),
-            Estimate.of_counts(whole["once_counts"], trials),
+            Estimate.of_counts(whole["event_counts"], trials, chains),
+            Estimate.of_counts(whole["once_counts"], trials, chains),
             np.column_stack([*means, collapse]),
         )
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from leadline.core.arrays import Floats
 from leadline.results.estimate import Estimate, crossing
+from leadline.results.reading import advance, basis
+from leadline.results.verdicts import student
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.advice.curves import Grid, Risk
 from leadline.studies.assessment.keys.advice import Constraint
@@ -21,7 +23,7 @@ class SafeCatch:
     binding: str
     """The constraint that a higher level breaks first, or that the best level breaks most."""
     level: float = np.nan
-    """Interpolated between two levels; the highest one where the grid ends too soon."""
+    """Interpolated between two levels; the lower at a step; the highest if the grid is short."""
     grid_level: float = np.nan
     """The highest level that was projected and meets them all."""
     lower: float = np.nan
@@ -33,6 +35,8 @@ class SafeCatch:
     """Whether some lower level breaks a constraint."""
     jump: float = 0.0
     """How far the binding probability moves between the levels on either side."""
+    basis: float = 1.0
+    """How far the line between them was trusted: below 1 towards a step, and 0 at one."""
 
 
 def safe_catch(risk: Risk, constraints: Mapping[str, Constraint]) -> SafeCatch | None:
@@ -43,23 +47,33 @@ def safe_catch(risk: Risk, constraints: Mapping[str, Constraint]) -> SafeCatch |
         return None
     levels, names = np.array(risk.grid.levels), list(constraints)
     values = np.array([margin.value for margin in held])
-    errors = _Z_95 * np.array([margin.standard_error for margin in held])
-    best = _highest(levels, values)
+    errors = np.array([_half_width(margin) for margin in held])
+    best = _highest(levels, values, values)
     if best is None:
         return SafeCatch("none", names[values[:, values.min(axis=0).argmax()].argmin()])
     # The interval runs between the levels that meet them surely, and that may meet them.
-    sure, possible = _highest(levels, values - errors), _highest(levels, values + errors)
-    binding = best.binding
+    sure, possible = (_highest(levels, values + by, values) for by in (-errors, errors))
+    lower = sure.level if sure else np.nan
+    upper = possible.level if possible and possible.binding is not None else np.nan
+    binding, estimate, trust = best.binding, None, 1.0
+    if binding is not None:
+        estimate = crossing(levels, held[binding], 0, best.position)
+        trust = basis(levels, values[binding], best.position)
+        if 0 < trust < 1:  # the trust has an error too, which moving the curves leaves out
+            reach = _half_width(estimate) * np.array([-1, 1])
+            ends = np.clip(best.level + reach, *levels[best.position : best.position + 2])
+            lower, upper = np.minimum(lower, ends[0]), np.maximum(upper, ends[1])
     return SafeCatch(
         outcome="beyond_grid" if binding is None else "found",
         binding="" if binding is None else names[binding],
         level=best.level,
         grid_level=levels[best.position],
-        lower=sure.level if sure else np.nan,
-        upper=possible.level if possible and possible.binding is not None else np.nan,
-        estimate=None if binding is None else crossing(levels, held[binding], 0, best.position),
+        lower=lower,
+        upper=upper,
+        estimate=estimate,
         has_gaps=bool((values[:, : best.position] < 0).any()),
         jump=0.0 if binding is None else -np.diff(values[binding])[best.position],
+        basis=trust,
     )
 
 
@@ -77,13 +91,21 @@ def margin_of(risk: Risk, constraint: Constraint) -> Estimate | None:
     curve = curves[:, grid.events.index(constraint.event)]
     sign, limit = constraint.limit
     # Rounded, so that a weighted mean which equals the limit meets it.
-    return Estimate(np.round(sign * (curve.value - limit), 12), sign * curve.deviations)
+    return Estimate(
+        np.round(sign * (curve.value - limit), 12), sign * curve.deviations, curve.chains
+    )
 
 
 def is_answered(grid: Grid, constraint: Constraint) -> bool:
     """Whether the grid has the event and the years that a constraint asks about."""
     in_time = grid.risk_years if constraint.measure else _year(grid, constraint) in grid.years
     return bool(in_time) and constraint.event in grid.events
+
+
+def _half_width(estimate: Estimate) -> Floats:
+    """Of a 95% interval. Chains that mix slowly leave the error few degrees of freedom."""
+    variance, freedom = estimate.variance
+    return (student(freedom, 0.05) if estimate.chains else _Z_95) * np.sqrt(variance)
 
 
 def _year(grid: Grid, constraint: Constraint) -> int:
@@ -98,8 +120,11 @@ class _Highest:
     binding: int | None
 
 
-def _highest(levels: Floats, margins: Floats) -> _Highest | None:
-    """Where the last stretch of levels with no negative [constraint, level] margin ends."""
+def _highest(levels: Floats, margins: Floats, shapes: Floats) -> _Highest | None:
+    """Where the last stretch of levels with no negative [constraint, level] margin ends.
+
+    `shapes` are the margins as estimated, which tell a step from a slope.
+    """
     meets = np.flatnonzero((margins >= 0).all(axis=0))
     if not len(meets):
         return None
@@ -107,6 +132,9 @@ def _highest(levels: Floats, margins: Floats) -> _Highest | None:
     if position == len(levels) - 1:
         return _Highest(position, levels[position], None)
     here, beyond = margins[:, position], margins[:, position + 1]
-    shares = np.divide(here, here - beyond, out=np.full(len(here), np.inf), where=beyond < 0)
+    shares = np.full(len(here), np.inf)
+    for broken in np.flatnonzero(beyond < 0):
+        share = here[broken] / (here[broken] - beyond[broken])
+        shares[broken] = advance(share, basis(levels, shapes[broken], position))
     level = levels[position] + shares.min() * (levels[position + 1] - levels[position])
     return _Highest(position, level, int(shares.argmin()))

@@ -68,7 +68,9 @@ class CurveReader:
             np.zeros((len(levels), len(PERFORMANCE))),
         )
         members = self.run.shares if scenario == ENSEMBLE else [scenario]
-        sampling = min(map(self._sampling, members), key=lambda each: each.replicates)
+        samplings = [self._sampling(member) for member in members]
+        chains = min((each.chains for each in samplings if each.chains), default=0)
+        sampling = replace(min(samplings, key=lambda each: each.replicates), chains=chains)
         unit = performance["level_unit"].iloc[0]
         return Curves(self.run, scenario, strategy, risk, sampling, unit)
 
@@ -92,7 +94,9 @@ class CurveReader:
         settings, flags = self.run.settings(scenario), self.run.provenance["options"]
         replicates = flags.get("replicates", settings["uncertainty"]["replicates"])
         trials = flags.get("trials", settings["projection"]["trials"])
-        return Sampling(max(replicates, 1), trials, by_replicate=False)
+        # A store without this column published the errors of independent replicates.
+        chains = max(self.run.rows("refits", scenario=scenario).get("chains", []), default=0)
+        return Sampling(max(replicates, 1), trials, by_replicate=False, chains=int(chains))
 
     @cached_property
     def _keys(self) -> dict[str, list[str]]:
@@ -122,8 +126,8 @@ class CurveReader:
             once[cells] = part.once_counts[held].swapaxes(0, 1)
         return replace(
             curves.risk,
-            annual=Estimate.of_counts(annual, sampling.trials),
-            once=Estimate.of_counts(once, sampling.trials),
+            annual=Estimate.of_counts(annual, sampling.trials, sampling.chains),
+            once=Estimate.of_counts(once, sampling.trials, sampling.chains),
         )
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from leadline.core.arrays import Floats, Ints
 from leadline.core.formatting import number
 from leadline.results.estimate import Estimate
 from leadline.results.pair import Pair
+from leadline.results.reading import basis
 from leadline.results.tidy import tidy
 from leadline.results.verdicts import difference
 from leadline.studies.assessment.advice.safe_catch import margin_of, safe_catch
@@ -158,12 +160,12 @@ class Match:
         written = side.run.settings(side.scenario)["constraints"]
         constraints = {name: Constraint.model_validate(keys) for name, keys in written.items()}
         estimate = Estimate(np.array(row["level"]), np.array([row["mc_se"]]))
-        if side.sampling.by_replicate:
+        if side.sampling.by_replicate or side.risk.annual.chains:
             found = safe_catch(side.risk, constraints)
             is_same = found and math.isclose(found.level, row["level"], rel_tol=1e-6)
             # Should another Leadline have read the curves differently, the error is unknown.
             again = found.estimate if found and is_same else None
-            estimate = Estimate(estimate.value, (again or _ABSENT).deviations)
+            estimate = replace(again or _ABSENT, value=estimate.value)
         margin = margin_of(side.risk, constraints[row["binding"]])
         return self._reading(self._levels[at], margin, estimate * scale)
 
@@ -174,7 +176,10 @@ class Match:
         if not self._between.any():  # on one grid, both runs cut the same corners
             return Reading(level, slope)
         at = np.clip([level.value], levels[0], levels[-1])
-        return Reading(level, slope, slack(levels, curve.value, at)[0] / slope)
+        below = int(_bracket(levels, at * (1 + 1e-9), 1)[0][0])
+        # A step is read at the level below it, and may lie anywhere up to the next.
+        unseen = (1 - basis(levels, curve.value, below)) * (levels[below + 1] - levels[below])
+        return Reading(level, slope, max(slack(levels, curve.value, at)[0] / slope, unseen))
 
     def _row(self, readings: list[Reading], comparable: bool) -> dict[str, Any]:
         before, after = readings
@@ -216,6 +221,7 @@ def interpolate(levels: Floats, curve: Estimate, at: Floats) -> Estimate:
     return Estimate(
         low.value * (1 - share) + high.value * share,
         low.deviations * (1 - share) + high.deviations * share,
+        curve.chains,
     )
 
 

@@ -1,6 +1,7 @@
 """What differs in risk and advice, for each strategy of each scenario that both runs projected."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -63,7 +64,14 @@ def _matches(pair: Pair, said: Said) -> Iterator[Match]:
             sides = [readers[0].published(old, strategy), readers[1].published(new, strategy)]
             if pair.shares_seed:
                 sides = _paired(sides, readers, said)
-            yield Match(pair, *sides)
+            yield Match(pair, *map(_with_chains, sides, readers))
+
+
+def _with_chains(side: Curves, reader: CurveReader) -> Curves:
+    """Paired or not, only its replicates tell how many degrees of freedom a chain's error has."""
+    if side.sampling.chains and not side.sampling.by_replicate:
+        return replace(side, risk=(reader.by_replicate(side) or side).risk)
+    return side
 
 
 def _paired(sides: list[Curves], readers: tuple[CurveReader, ...], said: Said) -> list[Curves]:
