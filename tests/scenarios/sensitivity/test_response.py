@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 from leadline.scenarios.sensitivity.response import Response, difference
+from tests.support.chains import autoregressive, error_of_mean
 
 RANDOM = np.random.default_rng(1)
 BASE = RANDOM.normal(10, 3, size=200)
@@ -31,3 +32,11 @@ def test_the_errors_of_single_replicates_do_not_cancel():
 
 def test_best_fits_differ_without_error():
     assert difference(Response(3), Response(1)) == (2, 0)
+
+
+def test_a_difference_allows_for_the_chains_of_either_side():
+    draws, fixed = autoregressive(400, 4, 0.9, studies=300), Response(0)
+    errors = [difference(fixed, Response.mean_of(study, chains=4))[1] for study in draws.T]
+    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(
+        error_of_mean(400, 4, 0.9), rel=0.15
+    )

@@ -81,3 +81,14 @@ def test_the_error_of_a_share_matches_the_spread_that_replicates_cause():
         runs.append(variance_shares(grid, points, means, (replicates - means) / np.sqrt(20 * 19)))
     spread = np.std([run.value for run in runs], axis=0, ddof=1)
     np.testing.assert_allclose(np.mean([run.error for run in runs], axis=0), spread, rtol=0.2)
+
+
+def test_stuck_chains_are_worth_one_replicate_each():
+    factorial = design("factorial", GRID)
+    points, values = evaluate(lambda x, y, z: 2 * x + 3 * y + z, factorial)
+    draws = np.random.default_rng(1).normal(size=(4, len(values)))
+    draws -= draws.mean(axis=0)
+    few = variance_shares(factorial, points, values, draws / np.sqrt(4 * 3))
+    repeated = np.tile(draws, (25, 1)) / np.sqrt(100 * 99)
+    stuck = variance_shares(factorial, points, values, repeated, frozenset([4]))
+    np.testing.assert_allclose(stuck.error, few.error, rtol=0.02, atol=1e-4)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -93,3 +95,14 @@ def test_a_constraint_can_apply_in_a_year_or_over_the_years():
     assert level(year=2001) == level(year="last+1") == pytest.approx(50)
     assert level(measure="mean") == pytest.approx(40)
     assert level(measure="greatest") == pytest.approx(25)
+
+
+def test_the_interval_of_stuck_chains_is_students_for_their_number():
+    by_chain = np.array([-15, -5, 5, 15])
+    counts = np.tile(by_chain, 50)[:, np.newaxis] + [100, 400, 700]
+    annual = Estimate.of_counts(counts[..., np.newaxis, np.newaxis], 1000, chains=4)
+    risk = replace(curves([0.1, 0.4, 0.7]), annual=annual)
+    safe = safe_catch(risk, {"c": Constraint(event="a", at_most=0.25)})
+    error = by_chain.std(ddof=1) / 2 / 3
+    assert safe.estimate.standard_error == pytest.approx(error)
+    assert (safe.lower, safe.upper) == pytest.approx(50 + 3.1824 * error * np.array([-1, 1]), 1e-4)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from leadline.results.estimate import Estimate
+from leadline.results.estimate import Estimate, crossing
 from leadline.results.verdicts import Sampling, difference, judge
 from leadline.studies.assessment.comparing.match import slack
 from tests.support.comparing import compared, said, where, whiskery
@@ -59,11 +59,6 @@ def test_errors_match_the_spread_over_seeds(tmp_path, seeds, replicates):
     assert 0.005 < flagged < 0.05 + 3 * np.sqrt(0.05 * 0.95 / (2 * seeds))
     assert 1 - agreeing / seeds < 0.05 + 3 * np.sqrt(0.05 * 0.95 / seeds)
     assert not any(" differ in " in said(comparison) for comparison in twins)
-
-    # A known fault, stated in docs/guides/comparing.md, that only this many seeds can see.
-    if seeds == 200 and list(misses) == [known := ("safe_catch_changes", True)]:
-        assert misses[known] > 1
-        pytest.xfail(f"the paired error of a safe catch is {misses[known]:.2f} times its spread")
     assert not misses
 
 
@@ -103,17 +98,24 @@ def test_chance_alone_passes_the_margin_about_once_in_twenty(paired, sizes, shap
         assert flagged > (0.035 if sizes[0] == sizes[1] else 0.02)
 
 
-def test_replicates_that_happen_to_agree_do_not_make_a_difference_exact(tmp_path):
+def test_replicates_that_happen_to_agree_do_not_make_a_difference_exact():
+    levels, sampling = np.array([0.0, 100]), Sampling(4, 32, by_replicate=True)
+    curves = [Estimate.of_counts(np.tile([0, count], (4, 1)), 32) for count in (8, 7)]
+    before, after = (crossing(levels, curve, 0.2, 0) for curve in curves)
+    columns = difference(before, after, (sampling, sampling), slope=7 / 32 / 100)
+    row = judge(pd.DataFrame(columns, index=[0])).iloc[0]
+    assert row["mc_se"] == 0 and row["difference"] > 10
+    assert row["verdict"] == "within error"
+
+
+def test_the_margin_of_a_level_allows_for_how_few_trials_differ(tmp_path):
     """With four replicates, one alone often decides where a curve crosses a probability."""
     noisier = {"recruitment_cv = 0.2": "recruitment_cv = 0.4"}
-    found = []
-    for seed in range(4):
-        before = whiskery(tmp_path / f"a{seed}", replicates=4, seed=seed)
-        after = whiskery(tmp_path / f"b{seed}", replicates=4, seed=seed, edits=noisier)
-        rows = compared(before, after).tables["advice_changes"]
-        found.append(rows[(rows["mc_se"] < 1e-9) & (rows["difference"].abs() > 0)])
-    rows = pd.concat(found)
-    assert len(rows) and (rows["margin"] > 0.1).all() and not rows["clear"].any()
+    before = whiskery(tmp_path / "a", replicates=4, seed=0)
+    after = whiskery(tmp_path / "b", replicates=4, seed=0, edits=noisier)
+    rows = compared(before, after).tables["advice_changes"]
+    student = 3.18
+    assert (rows["margin"] > 3 * student * rows["mc_se"]).any() and not rows["clear"].any()
 
 
 def test_the_slack_covers_the_error_of_interpolation():
