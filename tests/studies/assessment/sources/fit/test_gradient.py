@@ -49,7 +49,7 @@ def assert_force_is_the_gradient(problem, productivity, initial_f, seed):
     random, surface = np.random.default_rng(seed), Surface(problem, sampled=True)
     innovations = problem.innovation_sigma * random.standard_normal(23)
     start = surface.points(np.array([[R0, productivity, initial_f]]), innovations)
-    chains = Chains(surface, start, random)
+    chains = Chains(surface, start)
     position, knee = chains.particles.position[:, 0], chains.space.knee
     gradient = -chains.space.root @ chains.particles.force[:, 0]
     each = np.eye(len(position))[: chains.space.parameters]

@@ -97,7 +97,7 @@ def test_r0_is_solved_where_the_least_change_in_it_would_empty_the_stock():
     for year, rate in enumerate(rates):
         catch_t[0, year] = rate * plain_history(problem, 1e6, 0.7).exploitable_biomass_t[0, year]
     surface = Surface(problem, sampled=True)
-    chains = Chains(surface, surface.points(np.array([[1e6, 0.7, 0]])), np.random.default_rng(1))
+    chains = Chains(surface, surface.points(np.array([[1e6, 0.7, 0]])))
     assert chains.particles.elasticity.min() > 1e3
     chains.particles.inverse_r0[:] *= np.geomspace(0.9, 1.1, 16)
     chains._glide(1)
@@ -110,6 +110,12 @@ def test_asking_for_more_replicates_changes_none():
     r0 = [each["replicate_parameters"].sel(parameter="r0").to_numpy()[0] for each in (few, many)]
     np.testing.assert_array_equal(r0[0], r0[1][:40])
     assert len(np.unique(r0[1])) > 250
+
+
+def test_scenarios_stay_paired():
+    base = draws(problem_of(EXAMPLE), 256)
+    other = draws(problem_of(EXAMPLE, overrides={"stock.natural_mortality": 0.22}), 256, thinning=7)
+    assert stats.spearmanr(base.r0, other.r0).statistic > 0.6
 
 
 def test_chains_that_have_not_mixed_are_warned_of():

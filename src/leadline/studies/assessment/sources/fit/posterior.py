@@ -40,17 +40,20 @@ def sample_posterior(
 ) -> Fits:
     """These replicates, dealt in turn from the chains."""
     surface = Surface(problem, sampled=True)
-    chains = Chains(surface, _start(surface, best), stream(seed, "posterior", numbers[0]))
+    chains, random = Chains(surface, _start(surface, best)), stream(seed, "warm-up", numbers[0])
     for attempt, acceptance in enumerate(ACCEPTANCES):
-        if (correlation := chains.tune((warm_up or WARM_UP) << attempt, acceptance)) < _SLOW:
+        correlation = chains.tune(random, (warm_up or WARM_UP) << attempt, acceptance)
+        if correlation < _SLOW:
             break
     if thinning is None:
         needed = log(_CORRELATION) / log(np.clip(correlation, 0.01, 0.99))
         thinning = int(np.clip(ceil(needed), *THINNING))
     draws = []
-    for _ in range(ceil(len(numbers) / WIDTH)):
-        for _ in range(thinning):
-            chains.move()
+    for first in numbers[::WIDTH]:
+        # A draw follows mostly from its last moves. Counting down to it lets scenarios share
+        # those, and so stay paired, whatever their thinning.
+        for before in reversed(range(thinning)):
+            chains.move(stream(seed, "posterior", first, before))
         draws.append(chains.points())
     points = np.concatenate(draws)[: len(numbers)]
     return surface.replicates(numbers, points, np.ones(len(numbers), np.bool_))
@@ -72,8 +75,8 @@ def _start(surface: Surface, best: Fits) -> Floats:
 
 
 class Chains:
-    def __init__(self, surface: Surface, start: Floats, random: np.random.Generator) -> None:
-        self.surface, self.random, self.stride, self.duration = surface, random, 0.25, DURATION
+    def __init__(self, surface: Surface, start: Floats) -> None:
+        self.surface, self.stride, self.duration = surface, 0.25, DURATION
         self.coordinates = coordinates = Coordinates(surface, start)
         size = len(surface.free)
         self.space = Space(
@@ -97,14 +100,14 @@ class Chains:
     def points(self) -> Floats:
         return self.coordinates.points(self.particles.position.T, self.particles.inverse_r0[0])
 
-    def tune(self, moves: int, acceptance: float) -> float:
+    def tune(self, random: np.random.Generator, moves: int, acceptance: float) -> float:
         """Learn the mass, stride and duration; return the greatest correlation left by a move."""
         for stage, share in enumerate((0.25, 0.25, 0.5)):
             if stage:
                 self._weigh(self.points())
             visited = []
             for move in range(ceil(share * moves)):
-                chance, inside = self.move()
+                chance, inside = self.move(random)
                 gain = 2 / sqrt(move + 4)
                 # A shorter stride would meet a wall just the same, but a shorter path would not.
                 self.duration *= exp(gain * (_MOST_AT_WALL - np.mean(~inside)))
@@ -117,17 +120,20 @@ class Chains:
         change, spread = (np.mean(x**2, axis=(0, 2)) for x in (np.diff(centred, axis=0), centred))
         return float(1 - np.min(change / np.maximum(2 * spread, 1e-300)))
 
-    def move(self) -> tuple[Floats, Flags]:
+    def move(self, random: np.random.Generator) -> tuple[Floats, Flags]:
         """One trajectory of each chain: its chance of acceptance, and whether it met no wall."""
         particles, before = self.particles, self.state.copy()
-        self.random.standard_normal(out=particles.momentum)
-        particles.stride[:] = self.stride * self.random.uniform(0.4, 1.6, WIDTH)
+        particles.stride[:] = self.stride * random.uniform(0.4, 1.6, WIDTH)
+        allowed = random.standard_exponential(WIDTH)
+        particles.momentum[:] = random.standard_normal(self.surface.history.point.shape)[
+            self.space.free
+        ]
         start = self._total_energy()
         self._glide(min(MOST_STEPS, int(self.duration / self.stride) + 1))
         with np.errstate(invalid="ignore", over="ignore"):
             rise = np.nan_to_num(self._total_energy() - start, nan=np.inf)
         inside = np.isfinite(particles.energy[0])
-        np.copyto(self.state, before, where=rise >= self.random.standard_exponential(WIDTH))
+        np.copyto(self.state, before, where=rise >= allowed)
         return np.exp(-np.maximum(rise, 0)), inside
 
     def _total_energy(self) -> Floats:
