@@ -9,6 +9,7 @@ from leadline.archive.inputs import Inputs
 from leadline.comparison import Comparison, compare
 from leadline.core.formatting import counted, listing
 from leadline.results.finished import Results
+from leadline.results.footnotes import with_footnotes
 from leadline.studies.monitor import Previous, Review
 
 
@@ -41,7 +42,7 @@ def find_changes(
         fingerprint=inputs.fingerprint,
         data_until=inputs.monitor.data_until,
         cause=cause,
-        advice=[finding.text for finding in results.findings if finding.kind == "advice"],
+        advice=[line.text for line in with_footnotes(results.findings)[0]],
         changes=[*sentences, *review.sentences],
         readings=review.readings,
         alerts=review.alerts,

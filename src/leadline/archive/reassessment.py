@@ -180,7 +180,7 @@ class Reassessment(AbstractContextManager["Reassessment"]):
             self._name, self._inputs, run.results(), self._newest, self._previous
         )
         alerts = self._changes.entry.alerts
-        run.add_findings([Finding("warning", a.scenario, f"Alert: {a.text}") for a in alerts])
+        run.add_findings([Finding("warning", a.scenario, f"Alert: {a.text}", ()) for a in alerts])
 
     def _report(self, run: Run) -> None:
         run.perform("report")

@@ -25,9 +25,12 @@ def execute(options: Namespace) -> None:
         from leadline.api import run_on
 
         results = run_on(study, options.out, cluster, not options.no_prefect)
+    from leadline.results.footnotes import with_footnotes
+
+    advice, other_warnings = with_footnotes(results.findings)
     print()
-    print_findings((f for f in results.findings if f.kind == "warning"), most=12)
-    print_findings(finding for finding in results.findings if finding.kind == "advice")
+    print_findings(other_warnings, most=12)
+    print_findings(advice, most=80)
     if len(results.headline):
         print()
         print_table(results.headline)

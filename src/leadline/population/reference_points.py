@@ -12,6 +12,7 @@ from leadline.population.equilibrium import (
     msy_and_crash_rates,
     spawning_potential_ratio,
 )
+from leadline.population.intensity import fleet_rates
 from leadline.population.operating_models import ByReplicate, OperatingModels, gathered
 from leadline.population.stock import Stock
 
@@ -35,6 +36,8 @@ class ReferencePoints(ByReplicate):
     """Under the last year's fishing: its harvest rate, and its split between the fleets."""
     msyr: Floats
     """NaN unless the study asks for it."""
+    fleet_rates_at_msy: Floats
+    """[fleet] each one's catch over its exploitable biomass."""
 
     @classmethod
     def gather(cls, parts: Iterable[Arrays], wanted: range) -> Self:
@@ -69,6 +72,9 @@ def _of_one_stock(models: OperatingModels, shares: Floats, last_shares: Floats) 
         spawning_potential_ratio_at_msy=spawning_potential_ratio(stock, shares, msy_rate),
         spawning_potential_ratio=spawning_potential_ratio(stock, last_shares, last_rate),
         msyr=msyr(stock, productivity),
+        fleet_rates_at_msy=fleet_rates(
+            np.outer(at_msy.yield_kg, shares), at_msy.exploitable_biomass_kg
+        ),
     )
 
 

@@ -26,9 +26,30 @@ def advice(results: Results) -> list[Part]:
 
 def warnings(results: Results, aside: Collection[str] = ()) -> list[Part]:
     """What should temper the conclusions. These do not rest on the scenarios set `aside`."""
-    aside = set(aside)
-    found = [f for f in _findings(results, "warning") if f.scenario not in aside]
-    return _warning_parts(results, "Read with care", found)
+    return _warning_parts(results, "Read with care", _central(results, aside))
+
+
+def caution(
+    results: Results, aside: Collection[str], subject: str, scenarios: Collection[str]
+) -> str:
+    """For a key number: which of `warnings` undermine it, by their numbers there."""
+    among = set(scenarios)
+    numbers = [
+        number
+        for number, (_, group) in enumerate(_told(results, _central(results, aside)), 1)
+        if any(finding.undermines([subject], among) for finding in group)
+    ]
+    shown = [str(number) for number in numbers if number <= _MAX_SENTENCES]
+    if not shown:
+        return "⚠ See all the warnings below" * bool(numbers)
+    shown += ["more"] * (len(numbers) > len(shown))
+    return f"⚠ See warning{'s' * (len(shown) > 1)} {listing(shown, len(shown))}"
+
+
+def warnings_on(results: Results, subject: str, scenarios: Collection[str]) -> list[Part]:
+    """To stand beside a table or a figure."""
+    found = [f for f in results.findings if f.undermines([subject], scenarios)]
+    return _warning_parts(results, "", found)
 
 
 def warnings_aside(results: Results, aside: Collection[str]) -> list[Part]:
@@ -139,24 +160,35 @@ def _findings(results: Results, kind: str) -> list[Finding]:
     return [finding for finding in results.findings if finding.kind == kind]
 
 
+def _central(results: Results, aside: Collection[str]) -> list[Finding]:
+    aside = set(aside)
+    return [f for f in _findings(results, "warning") if f.scenario not in aside]
+
+
 def _warning_parts(results: Results, title: str, findings: list[Finding]) -> list[Part]:
-    """Warnings that open alike but for their numbers are told once, and in full under a fold."""
+    shown = [sentence for sentence, _ in _told(results, findings)[:_MAX_SENTENCES]]
+    parts: list[Part] = [Callout(title, shown, "warning", numbered=bool(title))] if shown else []
+    if len(every := _sentences(results, findings)) > len(shown):
+        parts.append(Fold(f"All {len(every):,} warnings", [Callout("", _cut(every), "warning")]))
+    return parts
+
+
+def _told(results: Results, findings: list[Finding]) -> list[tuple[str, list[Finding]]]:
+    """Each sentence with the warnings that it tells: those that open alike but for numbers."""
     alike: dict[str, list[Finding]] = {}
     for finding in findings:
         alike.setdefault(_NUMBER.sub("", finding.text).partition(". ")[0], []).append(finding)
-    shown = []
+    told = []
     for group in alike.values():
-        first = group[0]
-        own = {finding.text for finding in group if finding.scenario in ("", first.scenario)}
-        told = [finding for finding in group if finding.text in own]
-        shown += _sentences(results, told)
-        covered = {finding.scenario for finding in told}
-        if others := list(dict.fromkeys(f.scenario for f in group if f.scenario not in covered)):
-            shown[-1] += f" Likewise in {name_scenarios(others)}."
-    parts: list[Part] = [Callout(title, shown[:_MAX_SENTENCES], "warning")] if shown else []
-    if len(every := _sentences(results, findings)) > len(shown[:_MAX_SENTENCES]):
-        parts.append(Fold(f"All {len(every):,} warnings", [Callout("", _cut(every), "warning")]))
-    return parts
+        own = dict.fromkeys(f.text for f in group if f.scenario in ("", group[0].scenario))
+        for same in ([finding for finding in group if finding.text == text] for text in own):
+            told.append((_sentences(results, same)[0], same))
+        covered = {finding.scenario for finding in group if finding.text in own}
+        rest = [finding for finding in group if finding.text not in own]
+        others = list(dict.fromkeys(f.scenario for f in rest if f.scenario not in covered))
+        likewise = f" Likewise in {name_scenarios(others)}." if others else ""
+        told[-1] = (told[-1][0] + likewise, told[-1][1] + rest)
+    return told
 
 
 def _sentences(results: Results, findings: list[Finding]) -> list[str]:

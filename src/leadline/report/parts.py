@@ -34,6 +34,7 @@ class Callout:
     title: str
     sentences: Sequence[str]
     tone: Literal["advice", "warning", "note"] = "note"
+    numbered: bool = False
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class KeyNumber:
     label: str
     value: str
     detail: str = ""
+    caution: str = ""
+    """Points to the warnings that undermine it."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """A finished run, read from its store: its findings, its tables and the list of its work."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, Self
@@ -16,6 +16,14 @@ from leadline.storage.store import Store
 if TYPE_CHECKING:
     import xarray as xr
 
+STATUS, MSY, ADVICE = "status", "msy", "advice"
+"""The subjects of a run's numbers: the stock now, its reference points, and every strategy."""
+
+
+def advice_on(strategy: str) -> str:
+    """The subject of one strategy's safe catch and risks."""
+    return f"{ADVICE}:{strategy}"
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -25,6 +33,24 @@ class Finding:
     scenario: str
     """Blank when it concerns the whole study."""
     text: str
+    subjects: tuple[str, ...] = (STATUS, MSY, ADVICE)
+    """What a warning undermines, or what a sentence of advice states."""
+    rests_on: tuple[str, ...] = ()
+    """The scenarios behind a sentence of advice. With none, no warning stands beside it."""
+
+    @classmethod
+    def from_record(cls, record: Mapping[str, Any]) -> Self:
+        fields: dict[str, Any] = {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in record.items()
+        }
+        return cls(**fields)
+
+    def undermines(self, subjects: Iterable[str], scenarios: Collection[str]) -> bool:
+        """Whether this is a warning on a number of these subjects, from these scenarios."""
+        applies = self.scenario in scenarios if self.scenario else bool(scenarios)
+        wanted = {name for subject in subjects for name in (subject, subject.partition(":")[0])}
+        return self.kind == "warning" and applies and not wanted.isdisjoint(self.subjects)
 
 
 def findings_of(scenario: str, notes: Iterable[str], warnings: Iterable[str]) -> list[Finding]:
@@ -73,12 +99,12 @@ class Results:
     @property
     def findings(self) -> list[Finding]:
         """The advice, warnings and notes, as sentences."""
-        return [*(Finding(**f) for f in self._summary["findings"]), *self.diagnostic_warnings]
+        return [*map(Finding.from_record, self._summary["findings"]), *self.diagnostic_warnings]
 
     @property
     def diagnostic_warnings(self) -> list[Finding]:
         """Those of the findings that `leadline diagnose` added."""
-        return [Finding(**finding) for finding in self._summary.get("diagnostics", [])]
+        return [*map(Finding.from_record, self._summary.get("diagnostics", []))]
 
     @property
     def headline(self) -> pd.DataFrame:

@@ -50,3 +50,5 @@ class TableSpec:
 DRAWN = Column(drawn=True)
 INTERVAL = {"lower": DRAWN, "upper": DRAWN}
 """The ends of an `estimate`'s 95% interval."""
+ESTIMATE = {"estimate": Column(error="mc_se"), **INTERVAL}
+"""A best fit, whose error is 0, or a posterior median."""

@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from leadline.core.arrays import Floats
-
 
 def tidy(axes: Mapping[str, Any], **values: ArrayLike) -> pd.DataFrame:
     """One row for each combination of labels, the last axis changing fastest.
@@ -44,12 +42,6 @@ def _labels(axis: Any) -> np.ndarray[Any, Any]:
     labels = np.asarray(axis)
     # As objects, a million rows share a few strings.
     return labels.astype(object) if labels.dtype.kind == "U" else labels
-
-
-def estimates(best: Floats, sample: Floats | None) -> dict[str, Floats]:
-    """The columns of `specs.INTERVAL`, from [replicate, row] values."""
-    ends = best[[0, 0]] * np.nan if sample is None else np.percentile(sample, (2.5, 97.5), axis=0)
-    return {"estimate": best[0], "lower": ends[0], "upper": ends[1]}
 
 
 def where(rows: pd.DataFrame, **equal: object) -> pd.DataFrame:

@@ -180,6 +180,15 @@ class YearTable(Table):
     year_labels: tuple[str, ...]
     """Such as "1975", or "1975/76" however the season was written."""
 
+    def first(self, count: int) -> "YearTable":
+        """Without the later years, which still count in telling the decimal mark."""
+        if count == len(self):
+            return self
+        table = YearTable(self._reading, self._rows[:count], self._decimal)
+        table.years, table.year_labels = self.years[:count], self.year_labels[:count]
+        table.used, table._marks_shown = self.used, self._marks_shown
+        return table
+
 
 def _two_readings(cell: Cell) -> str:
     low, high = sorted(numerals.readings(as_text(cell)).items(), key=lambda pair: abs(pair[1]))

@@ -5,19 +5,26 @@ from collections.abc import Iterator
 import numpy as np
 
 from leadline.core.formatting import exact, number, percent
-from leadline.results.finished import Finding, findings_of
+from leadline.results.finished import ADVICE, MSY, Finding, advice_on, findings_of
 from leadline.studies.assessment.case import Case
+from leadline.studies.assessment.fishery import RECENT_YEARS
 from leadline.studies.assessment.keys.strategies import CatchSchedule, IndexTrend
 
 UNLIKELY_CATCH_RATIO = 50
 USUAL_MULTIPLE = 5
 LARGE_REALLOCATION = 0.25
+LEAST_SHARE = 0.01
+"""Even a small share matters, where a fleet takes the young."""
 
 
 def describe_case(case: Case) -> list[Finding]:
-    checks = (_share_warnings, _level_warnings, _threshold_warnings, _stray_questions)
-    warnings = [text for check in checks for text in check(case)]
-    return findings_of(case.scenario.name, _projection_notes(case), warnings)
+    name, findings = case.scenario.name, list(_share_warnings(case))
+    for strategy in case.projections:
+        texts = (*_level_warnings(case, strategy), *_idle_strategy(case, strategy))
+        findings += [Finding("warning", name, text, (advice_on(strategy),)) for text in texts]
+    texts = (*_threshold_warnings(case), *_stray_questions(case))
+    findings += [Finding("warning", name, text, (ADVICE,)) for text in texts]
+    return findings_of(name, _projection_notes(case), ()) + findings
 
 
 def _projection_notes(case: Case) -> Iterator[str]:
@@ -30,29 +37,42 @@ def _projection_notes(case: Case) -> Iterator[str]:
         yield f"Event {name}: {event.describe()}."
 
 
-def _share_warnings(case: Case) -> Iterator[str]:
-    moved = np.abs(case.source.shares - case.last_shares).sum() / 2
-    if moved > LARGE_REALLOCATION:
-        yield (
-            f"MSY and the projections give {percent(moved)} of the catch to other fleets than took "
-            f"it in {case.fishery.year_labels[-1]}. Harvest rates under the two splits are not "
-            "alike, so take care in comparing past ones with that at MSY. See each fleet's share."
+def _share_warnings(case: Case) -> Iterator[Finding]:
+    """Shares that nobody chose, and that are not how the stock is fished today."""
+    fleets, shares = case.scenario.settings.fleets, case.source.shares
+    if any(fleet.share is not None for fleet in fleets.values()):
+        return
+    labels = case.fishery.year_labels
+    texts = [
+        f"Fleet {name} has caught nothing since {labels[np.flatnonzero(catch_t)[-1]]}, but MSY and "
+        f"the projections give it {percent(share)} of the catch"
+        for name, catch_t, share, last in zip(
+            fleets, case.fishery.catch_t, shares, case.last_shares, strict=True
         )
+        if share >= LEAST_SHARE and not last and catch_t.any()
+    ]
+    if not texts and (moved := np.abs(shares - case.last_shares).sum() / 2) > LARGE_REALLOCATION:
+        texts = [
+            f"MSY and the projections give {percent(moved)} of the catch to other fleets than took "
+            f"it in {labels[-1]}"
+        ]
+    for text in texts:
+        cure = f", as over the last {RECENT_YEARS} years fished. State each fleet's `share`."
+        yield Finding("warning", case.scenario.name, text + cure, (MSY, ADVICE))
 
 
-def _level_warnings(case: Case) -> Iterator[str]:
+def _level_warnings(case: Case, name: str) -> Iterator[str]:
     """Levels in kilograms, or multiples of today's catch that were not marked as such."""
-    greatest_t = case.fishery.catch_t.sum(axis=0).max()
-    for name, projection in case.projections.items():
-        highest = projection.levels[-1]
-        if projection.level_unit != "t" or not highest or not greatest_t:
-            continue
-        levels = f"Strategy {name} goes up to {exact(highest)} t a year"
-        against = f"{levels}, and the greatest catch so far was {number(greatest_t)} t."
-        if highest > UNLIKELY_CATCH_RATIO * greatest_t:
-            yield f"{against} Levels are in tonnes, whatever the unit of the data."
-        elif highest <= min(USUAL_MULTIPLE, greatest_t / USUAL_MULTIPLE**2):
-            yield f'{against} For multiples of the latest catch, add of = "current_catch".'
+    greatest_t, projection = case.fishery.catch_t.sum(axis=0).max(), case.projections[name]
+    highest = projection.levels[-1]
+    if projection.level_unit != "t" or not highest or not greatest_t:
+        return
+    levels = f"Strategy {name} goes up to {exact(highest)} t a year"
+    against = f"{levels}, and the greatest catch so far was {number(greatest_t)} t."
+    if highest > UNLIKELY_CATCH_RATIO * greatest_t:
+        yield f"{against} Levels are in tonnes, whatever the unit of the data."
+    elif highest <= min(USUAL_MULTIPLE, greatest_t / USUAL_MULTIPLE**2):
+        yield f'{against} For multiples of the latest catch, add of = "current_catch".'
 
 
 def _threshold_warnings(case: Case) -> Iterator[str]:
@@ -77,8 +97,6 @@ def _threshold_warnings(case: Case) -> Iterator[str]:
 def _stray_questions(case: Case) -> Iterator[str]:
     if case.projections:
         yield from _steady_recruitment(case)
-        for name in case.projections:
-            yield from _idle_strategy(case, name)
         yield from _inherited_titles(case)
         yield from _reversed_constraints(case)
 

@@ -12,6 +12,7 @@ from leadline.core.sections import TONNES_PER_UNIT
 if TYPE_CHECKING:
     from leadline.studies.assessment.keys.study import AssessmentScenario
     from leadline.tables import Tables
+    from leadline.tables.table import YearTable
 
 RECENT_YEARS = 5
 
@@ -24,6 +25,8 @@ class Fishery:
     """[fleet, year] after any multiplier."""
     year_labels: tuple[str, ...] = field(compare=False)
     """The years as the user wrote them."""
+    pending: tuple[str, ...] = field(default=(), compare=False)
+    """The table's later years, which have no catch yet and so are not years of data."""
 
 
 def read_fishery(scenario: "AssessmentScenario", tables: "Tables") -> Fishery:
@@ -31,12 +34,31 @@ def read_fishery(scenario: "AssessmentScenario", tables: "Tables") -> Fishery:
     catches = [fleet.catch for fleet in scenario.settings.fleets.values()]
     columns = [catch.column for catch in catches if catch != "none"]
     table = tables.read(data, [data.year, *columns]).by_year(data.year)
-    catch_t = np.zeros((len(catches), len(table.years)))
+    count = _years_with_catch(table, columns)
+    catch_t = np.zeros((len(catches), count))
     for fleet, catch in enumerate(catches):
         if catch != "none":
-            recorded = table.numbers(catch.column, at_least=0)
+            recorded = table.first(count).numbers(catch.column, at_least=0)
             catch_t[fleet] = catch.multiplier * _tonnes(recorded.tobytes(), catch.unit)
-    return Fishery(np.asarray(table.years, dtype=np.int64), catch_t, tuple(table.year_labels))
+    years, labels = np.asarray(table.years[:count], dtype=np.int64), table.year_labels
+    return Fishery(years, catch_t, labels[:count], labels[count:])
+
+
+def _years_with_catch(table: "YearTable", columns: list[str]) -> int:
+    """How many there are up to the last in which any catch is written."""
+    written = [~np.isnan(table.numbers(column, missing=True)) for column in columns]
+    if not np.any(written):
+        return len(table)
+    last = int(np.flatnonzero(np.any(written, axis=0))[-1])
+    for column, is_written in zip(columns, written, strict=True):
+        if not is_written[last]:
+            cause = (
+                "a number is missing, though another fleet has a catch. If this one is not known "
+                "yet, write an estimate, or leave every catch of the year blank. Write 0 only if "
+                "the fleet caught nothing."
+            )
+            raise table.error(last, column, cause)
+    return last + 1
 
 
 @lru_cache(maxsize=256)

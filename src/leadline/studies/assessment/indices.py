@@ -46,6 +46,8 @@ class Indices:
     recorded: Floats = field(compare=False)
     """Before the corrections."""
     names: tuple[str, ...] = field(compare=False)
+    pending: tuple[str, ...] = field(default=(), compare=False)
+    """Those with a value in a year that has no catch yet, which is not used."""
 
     def periods(self) -> list[Period]:
         """Those with enough values to inform a fit: all, unless values have been hidden."""
@@ -65,22 +67,31 @@ def read_indices(scenario: AssessmentScenario, tables: Tables, fishery: Fishery)
     shape = (len(settings.indices), len(fishery.years))
     observed, sigma, recorded = np.empty(shape), np.empty(shape), np.empty(shape)
     fleet, period = np.empty(shape[0], np.int64), np.empty(shape, np.int64)
+    pending = []
     for row, (name, index) in enumerate(settings.indices.items()):
         if index.fleet not in settings.fleets:
             cause = f"there is no fleet '{index.fleet}'. {suggestion(index.fleet, settings.fleets)}"
             raise scenario.error(f"indices.{name}.fleet", cause)
         fleet[row] = list(settings.fleets).index(index.fleet)
         year = settings.data.year
-        table = tables.read(settings.data, [year, *_columns(index)]).by_year(year)
+        whole = tables.read(settings.data, [year, *_columns(index)]).by_year(year)
+        table = whole.first(shape[1])
+        if (
+            index.column
+            and not np.isnan(whole.numbers(index.column, missing=True)[shape[1] :]).all()
+        ):
+            pending.append(name)
         recorded[row], effort = _index_and_effort(index, table, fishery.catch_t[fleet[row]])
         observed[row] = recorded[row] * _correction(index, effort)
         period[row] = _periods(scenario, name, fishery.years, observed[row])
-        sigma[row] = _sigma(scenario, name, table, observed[row])
-    return Indices(fleet, observed, period, sigma, recorded, tuple(settings.indices))
+        sigma[row] = _sigma(scenario, name, table, recorded[row])
+    return Indices(
+        fleet, observed, period, sigma, recorded, tuple(settings.indices), tuple(pending)
+    )
 
 
 def _columns(index: IndexSettings) -> list[str]:
-    spread = index.cv or index.sigma
+    spread = index.error and index.error[1]
     named = (
         index.column,
         index.effort,
@@ -124,7 +135,7 @@ def _periods(scenario: AssessmentScenario, name: str, years: Ints, observed: Flo
         )
         raise scenario.error(key, cause)
     period = np.searchsorted(firsts[1:], years, side="right").astype(np.int64)
-    estimated = index.cv is None and index.sigma is None
+    estimated = index.error is None
     needed = _values_needed(estimated)
     unknowns = "catchability and variance" if estimated else "catchability"
     counts = np.bincount(period[~np.isnan(observed)], minlength=len(firsts))
@@ -140,25 +151,45 @@ def _values_needed(estimates_sigma: bool) -> int:
     return 3 if estimates_sigma else 2
 
 
-def _sigma(scenario: AssessmentScenario, name: str, table: Table, observed: Floats) -> Floats:
+def _sigma(scenario: AssessmentScenario, name: str, table: Table, recorded: Floats) -> Floats:
     index = scenario.settings.indices[name]
-    spread = index.cv or index.sigma
-    too_large = f"this is above {LARGEST_CV:g}. Give a fraction, such as 0.2, not a percentage."
-    if spread is None:
-        return np.full(len(observed), np.nan)
+    if index.error is None:
+        return np.full(len(recorded), np.nan)
+    key, spread = index.error
     if isinstance(spread, YearlyValues):
-        values = table.numbers(spread.column, missing=True, above=0)
-        cause = f"index '{name}' has a value in this year, so this cannot be blank"
-        _refuse(table, spread.column, np.isnan(values) & ~np.isnan(observed), cause)
-        _refuse(table, spread.column, values > LARGEST_CV, too_large)
-        given = np.flatnonzero(~np.isnan(values))
-        latest = np.searchsorted(given[1:], np.arange(len(values)), side="right")
-        values = values[given[latest]]
-    elif spread > LARGEST_CV:
-        raise scenario.error(f"indices.{name}.{'cv' if index.cv else 'sigma'}", too_large)
+        values = _yearly_errors(name, index, table, spread.column, recorded)
     else:
-        values = np.full(len(observed), spread)
-    return np.sqrt(np.log1p(values**2)) if index.cv else values
+        values = np.full(len(recorded), spread)
+    too_large = f"this is above {LARGEST_CV:g}. Give a fraction, such as 0.2, not a percentage."
+    if (index.added_cv or 0) > LARGEST_CV:
+        raise scenario.error(f"indices.{name}.added_cv", too_large)
+    too_large += " An error in the index's own unit goes under the key `se`."
+    if key == "se":
+        values = values / recorded
+        too_large = f"this is over {LARGEST_CV:g} times the index. Give it in the same unit."
+    if isinstance(spread, YearlyValues):
+        _refuse(table, spread.column, values > LARGEST_CV, too_large)
+    elif (values > LARGEST_CV).any():
+        raise scenario.error(f"indices.{name}.{key}", too_large)
+    given = np.flatnonzero(~np.isnan(values))
+    values = values[given[np.searchsorted(given[1:], np.arange(len(values)), side="right")]]
+    sigma = values if key == "sigma" else np.sqrt(np.log1p(values**2))
+    return np.sqrt(sigma**2 + np.log1p(index.added_cv**2)) if index.added_cv else sigma
+
+
+def _yearly_errors(
+    name: str, index: IndexSettings, table: Table, column: str, recorded: Floats
+) -> Floats:
+    values, has_value = table.numbers(column, missing=True), ~np.isnan(recorded)
+    _refuse(table, column, values < 0, "an error must not be negative.")
+    added = f"give indices.{name}.added_cv, such as 0.1, for the error that the column leaves out"
+    cause = f"index '{name}' has a value in this year, so this cannot be blank. Write its error"
+    cause += "." if index.added_cv else f"; or, for a reference year, write 0 and {added}."
+    _refuse(table, column, np.isnan(values) & has_value, cause)
+    if not index.added_cv:
+        cause = f"an error of 0 would give this year all the weight. Keep the 0, and {added}."
+        _refuse(table, column, (values == 0) & has_value, cause)
+    return np.where((values == 0) & ~has_value, np.nan, values)
 
 
 def _refuse(table: Table, column: str, wrong: Flags, cause: str) -> None:

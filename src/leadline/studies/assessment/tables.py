@@ -1,6 +1,6 @@
 """The tables of an assessment. docs/reference/results.md says how to read them."""
 
-from leadline.results.specs import DRAWN, INTERVAL, Column, TableSpec
+from leadline.results.specs import DRAWN, ESTIMATE, INTERVAL, Column, TableSpec
 
 _FITTED = {
     "r0": Column("Unfished recruits"),
@@ -47,9 +47,9 @@ _DRAWN_LEVEL = Column(unit=_LEVEL.unit, drawn=True)
 _PERCENTILES = {f"p{p:02}": Column(f"{p}th percentile", drawn=True) for p in (5, 25, 50, 75, 95)}
 
 TABLES = {
-    "fits": TableSpec("scenario quantity", _FITTED, **INTERVAL),
-    "history": TableSpec("scenario quantity year", _HISTORY, **INTERVAL),
-    "reference_points": TableSpec("scenario quantity", _REFERENCE_POINTS, **INTERVAL),
+    "fits": TableSpec("scenario quantity", _FITTED, **ESTIMATE),
+    "history": TableSpec("scenario quantity year", _HISTORY, **ESTIMATE),
+    "reference_points": TableSpec("scenario quantity", _REFERENCE_POINTS, **ESTIMATE),
     "index_fit": TableSpec(
         "scenario index year", standardised_residual=Column("Residual", "standard deviations")
     ),
@@ -62,7 +62,11 @@ TABLES = {
         at_max_harvest_rate=DRAWN,
     ),
     "convergence": TableSpec("scenario parameter", r_hat=DRAWN, effective_sample_size=DRAWN),
-    "catches": TableSpec("scenario fleet year", catch_t=Column("Catch", "t")),
+    "catches": TableSpec(
+        "scenario fleet year",
+        catch_t=Column("Catch", "t"),
+        future_share=Column("Share of future catch"),
+    ),
     "at_age": TableSpec("scenario sex age quantity fleet", _AT_AGE),
     "risk": TableSpec("scenario strategy level event year", probability=_PROBABILITY),
     "kobe_matrix": TableSpec("scenario strategy event level"),

@@ -15,6 +15,7 @@ from leadline.core.formatting import (
     percent,
     plus_minus,
 )
+from leadline.results.finished import STATUS, Finding, advice_on
 from leadline.results.tidy import where, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.keys.study import AssessmentScenario
@@ -25,9 +26,13 @@ _HEADLINE_PROBABILITIES = (0.1, 0.5, 0.9)
 
 class Advice:
     def __init__(
-        self, tables: dict[str, pd.DataFrame], scenarios: list[AssessmentScenario]
+        self,
+        tables: dict[str, pd.DataFrame],
+        scenarios: list[AssessmentScenario],
+        members: list[str],
     ) -> None:
-        self._tables = tables
+        """`members` are the scenarios of the ensemble."""
+        self._tables, self._members = tables, members
         self._named = [scenario for scenario in scenarios if not scenario.design] or scenarios[:1]
         self._base = next((s for s in self._named if not s.changes), self._named[0]).name
         self._weighted = [s.name for s in self._named if s.ensemble_weight > 0]
@@ -35,15 +40,18 @@ class Advice:
         self._needs_name = len(self._named) > 1 or bool(self._named[0].changes)
         self._labels = year_labels(tables)
 
-    def sentences(self) -> Iterator[str]:
+    def sentences(self) -> Iterator[Finding]:
         yield from self._status()
         for strategy, scenario in self._strategies():
             basis = self._basis(scenario)
-            for safe in self._rows("safe_catch", scenario=scenario, strategy=strategy.strategy):
-                yield self._safe_catch(strategy, safe, basis)
+            rows = self._rows("safe_catch", scenario=scenario, strategy=strategy.strategy)
+            texts = [self._safe_catch(strategy, safe, basis) for safe in rows]
             if np.isfinite(strategy.current_level):
-                yield self._todays_risk(strategy, scenario, basis)
-        yield from self._multipliers()
+                texts.append(self._todays_risk(strategy, scenario, basis))
+            behind = (scenario, *(self._members if scenario == ENSEMBLE else ()))
+            for text in texts:
+                yield Finding("advice", "", text, (advice_on(strategy.strategy),), behind)
+        yield from (Finding("advice", "", text) for text in self._multipliers())
 
     def bases(self) -> list[tuple[str, str]]:
         """The scenario and the strategy behind each piece of advice."""
@@ -64,24 +72,26 @@ class Advice:
             rows += [{**labels, "event": event, **levels} for event, levels in cells.items()]
         return pd.DataFrame(rows).fillna(MISSING)
 
-    def _status(self) -> Iterator[str]:
+    def _status(self) -> Iterator[Finding]:
         total, mature = (
             self._rows("history", scenario=self._base, quantity=f"{kind}_depletion")[-1]
             for kind in ("total", "mature")
         )
         within = f" in scenario {self._base}" if self._needs_name else ""
-        yield (
+        text = (
             f"At the start of {self._labels[total.year]}, total biomass{within} is "
             f"{percent(total.estimate)} of unfished{_interval(total)}, and mature biomass "
             f"{percent(mature.estimate)}{_interval(mature)}."
-        )
+        ) + " These are posterior medians." * bool(total.mc_se)
+        yield Finding("advice", "", text, (STATUS,), (self._base,))
         history = self._tables["history"]
         now = history[(history["year"] == total.year) & (history["quantity"] == total.quantity)]
         if len(others := now.loc[now["scenario"].isin(self._weighted), "estimate"]) > 1:
-            yield (
+            text = (
                 f"Across the {len(others)} weighted scenarios, total biomass is from "
                 f"{percent(others.min())} to {percent(others.max())} of unfished."
             )
+            yield Finding("advice", "", text, (STATUS,), tuple(self._weighted))
 
     def _safe_catch(self, strategy: Any, safe: Any, basis: str) -> str:
         unit, opening = strategy.level_unit, f"Under the strategy '{strategy.title}'{basis},"

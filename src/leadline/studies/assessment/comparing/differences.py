@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from leadline.core.formatting import apart, change, counted, listing, number
@@ -66,7 +67,7 @@ def _status(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
     if changes.empty:
         return
     if (changes["verdict"] == SAME).all():
-        yield "The best fit gives the same stock status in both."
+        yield "The stock status is the same in both."
         return
     rows = changes[changes["quantity"] == "total_depletion"]
     latest = rows[rows["when"] == "latest"]
@@ -77,7 +78,7 @@ def _status(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
     first, second = pair.year(row["year_before"]), pair.year(row["year_after"])
     if first == second:
         move = f"stays at {now}%" if row["verdict"] == SAME else f"goes from {was}% to {now}%"
-        yield f"Total biomass{where} at the start of {second} {move} of unfished."
+        yield f"Total biomass{where} at the start of {second} {move} of unfished{_noise(row)}."
         return
     text = f"Total biomass{where} goes from {was}% of unfished at the start of {first} to {now}%"
     text += f" at the start of {second}."
@@ -85,8 +86,12 @@ def _status(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
     if len(shared) and (last := shared.iloc[-1])["verdict"] != SAME:
         was, now = apart(100 * last["before"], 100 * last["after"], digits=2)
         year = pair.year(last["year_after"])
-        text += f" The estimate for {year} itself is revised from {was}% to {now}%."
+        text += f" The estimate for {year} itself is revised from {was}% to {now}%{_noise(last)}."
     yield text
+
+
+def _noise(row: Any) -> str:
+    return ", within Monte Carlo error" if row["verdict"] == WITHIN else ""
 
 
 def _safe_catches(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
@@ -176,19 +181,21 @@ def status_changes(pair: Pair) -> pd.DataFrame:
         ],
         ignore_index=True,
     ).rename(columns={"estimate_before": "before", "estimate_after": "after"})
-    rows = rows[[*_LABELS, *_INTERVALS, "before", "after"]].dropna(
+    rows["mc_se"] = np.hypot(rows["mc_se_before"], rows["mc_se_after"])
+    rows = rows[[*_LABELS, *_INTERVALS, "before", "after", "mc_se"]].dropna(
         subset=["before", "after"], how="all"
     )
     rows = rows.astype({"year_before": "Int64", "year_after": "Int64"})
     order = {name: position for position, name in enumerate(pair.scenarios)}
     rows = rows.sort_values("scenario", key=lambda names: names.map(order), kind="stable")
-    return judge(rows.assign(mc_se=0.0), tolerance=_TOLERANCE).reset_index(drop=True)
+    return judge(rows, tolerance=_TOLERANCE).reset_index(drop=True)
 
 
 def _rows(run: Run, table: str, names: dict[str, str]) -> pd.DataFrame:
     rows = run.results.tables[table]
     rows = rows[rows["scenario"].isin(names)]
-    return rows.assign(scenario=rows["scenario"].map(names).astype(object))
+    errors = rows.get("mc_se", 0.0)  # a store without the column holds best fits alone
+    return rows.assign(scenario=rows["scenario"].map(names).astype(object), mc_se=errors)
 
 
 def _joined(before: pd.DataFrame, after: pd.DataFrame, on: list[str]) -> pd.DataFrame:

@@ -55,7 +55,7 @@ def key_numbers(view: View) -> list[Part]:
 def status(view: View) -> list[Part]:
     rows = view.rows("status_changes")
     if rows.empty or (rows["verdict"] == "same").all():
-        return ["The best fit, and so the status, is the same in both runs."] * (len(rows) > 0)
+        return ["The status is the same in both runs."] * (len(rows) > 0)
     changed = rows.loc[rows["verdict"] != "same", "scenario"].unique()
     shown = rows[rows["scenario"].isin(changed[:MOST_SCENARIOS])]
     now = shown[(shown["when"] != "same year") & shown["quantity"].isin(_QUANTITIES)]
@@ -103,9 +103,15 @@ def _history(view: View, rows: pd.DataFrame) -> list[Part]:
         height=260,
     )
     quantity = Picker("quantity", "Quantity", [_HISTORY["total_depletion"]])
-    caption = "The best fit of each run. No random draw enters it, so it has no Monte Carlo error."
+    caption = f"Each run's {_estimate(rows)}."
     pickers = [Picker("scenario", "Scenario"), quantity]
     return [Figure("history", "The stock's history", spec, lines, caption, pickers)]
+
+
+def _estimate(rows: pd.DataFrame) -> str:
+    if (rows["mc_se"] > 0).any():
+        return "posterior median, or best fit where no posterior was sampled"
+    return "best fit, which has no Monte Carlo error"
 
 
 def _status_table(view: View, scenario: str, rows: pd.DataFrame) -> Table:
@@ -122,7 +128,7 @@ def _status_table(view: View, scenario: str, rows: pd.DataFrame) -> Table:
         "Quantity": rows["quantity"].map(_QUANTITIES),
         "Year": map(view.when, rows["year_before"], rows["year_after"]),
     }
-    caption = "The best fit, with the 95% interval of the replicates where there are any."
+    caption = f"The {_estimate(rows)}, with the 95% interval of any replicates."
     return view.table(f"Latest status in scenario {scenario}", labels, rows, caption)
 
 

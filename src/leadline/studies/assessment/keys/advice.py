@@ -49,7 +49,8 @@ class Constraint(Section):
 
 
 class StatusLimits(Section):
-    """Each applies to the best fit, at the start of the year after the data."""
+    """Each applies to the estimate for the start of the year after the data: the best fit, or the
+    median where a posterior is sampled."""
 
     total_depletion: Share | None = None
     """Total biomass, as a share of unfished."""

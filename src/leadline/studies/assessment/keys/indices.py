@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 
 from leadline.core.sections import NotNegative, Positive, Section, WrongKey
 
+_ERRORS = ("cv", "sigma", "se")
+
 
 class YearlyValues(Section):
     """A value for each year."""
@@ -27,9 +29,15 @@ class IndexSettings(Section):
     periods: list[int] = Field(default_factory=list)
     """The first year of each period that has its own catchability and estimated variance."""
     cv: Positive | YearlyValues | None = None
-    """Its coefficient of variation, as a fraction. Estimated unless this or `sigma` is given."""
+    """Its coefficient of variation, as a fraction. Without this, `sigma` or `se`, the error is
+    estimated."""
     sigma: Positive | YearlyValues | None = None
     """Its standard deviation on the log scale, instead of `cv`: sigma² = ln(1 + cv²)."""
+    se: Positive | YearlyValues | None = None
+    """Its standard error in its own unit, instead of `cv`: cv = se / index."""
+    added_cv: Positive | None = None
+    """Error that the stated one leaves out, such as changes in catchability from year to year. The
+    two variances add on the log scale. With it, a year's stated error may be 0."""
     efficiency_creep: Annotated[float, Field(gt=-0.5, lt=0.5)] = 0.0
     """The yearly gain in catchability, compounded: 0.02 is 2% a year."""
     gear_competition: NotNegative = 0.0
@@ -42,8 +50,17 @@ class IndexSettings(Section):
             raise ValueError("give the index's column, or an effort column to divide the catch by")
         if self.column is not None and self.effort is not None and not self.gear_competition:
             raise WrongKey("effort", "beside a column, only gear_competition uses it: remove one")
-        if self.cv is not None and self.sigma is not None:
-            raise WrongKey("sigma", "give either cv or sigma")
+        if len(stated := [key for key in _ERRORS if getattr(self, key)]) > 1:
+            raise WrongKey(stated[1], f"give either {stated[0]} or {stated[1]}")
+        if self.added_cv and not stated:
+            raise WrongKey(
+                "added_cv", "an estimated error has this in it: give cv, sigma or se too"
+            )
         if any(first >= second for first, second in pairwise(self.periods)):
             raise WrongKey("periods", "list the first year of each period once, in order")
         return self
+
+    @property
+    def error(self) -> tuple[str, float | YearlyValues] | None:
+        """The key that states its error, and that key's value; None if it is estimated."""
+        return next(((key, getattr(self, key)) for key in _ERRORS if getattr(self, key)), None)

@@ -1,6 +1,6 @@
 """The alerts that a study asks for: whether each could be raised, and when it is."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
@@ -34,12 +34,14 @@ def check_alerts(study: Study[AssessmentSettings]) -> None:
         raise InputError(study.file, "alerts.index_outside", cause)
 
 
-def low_status(readings: list[Reading]) -> Iterator[Alert]:
+def low_status(readings: list[Reading], medians: Collection[str] = ()) -> Iterator[Alert]:
+    """`medians` are the scenarios whose estimates are posterior medians."""
     for reading in readings:
         limit, value = reading.limit, reading.estimate
         if limit and value is not None and value < limit:
             name, scale, unit = status_words(reading.quantity)
             shown = _beside(scale * value, scale * limit)
+            name += " (posterior median)" * (reading.scenario in medians)
             text = f"{name} is {shown}{unit}, below the limit of {exact(scale * limit)}{unit}."
             yield Alert(kind="status", scenario=reading.scenario, text=text)
 

@@ -50,7 +50,8 @@ class AssessmentMonitor:
             new = predictions.check_predictions(self.study, self.cases, earlier, previous.results)
         raised: list[Alert] = []
         if wanted := self.study.settings.alerts:
-            raised += alerts.low_status(readings)
+            medians = [name for name, case in self.cases.items() if case.source.chains]
+            raised += alerts.low_status(readings, medians)
             if (share := wanted.safe_catch_moved_by) is not None and previous:
                 slight = changes["safe_catch_changes"].query(f"verdict == '{WITHIN}'")
                 noise = set(zip(slight["scenario"], slight["strategy"], strict=True))

@@ -107,8 +107,8 @@ def _status(history: pd.DataFrame, x: Spec) -> Figure:
         *_track("status", x, y, tooltip=tooltip(entry="Entry", text="Estimate")),
     )
     caption = (
-        "As each entry estimated it, for the start of the year after its data. Dots are best fits, "
-        "and bars their 95% intervals where there are any."
+        "As each entry estimated it, for the start of the year after its data. Dots are best fits "
+        "or, where a posterior was sampled, its medians. Bars are 95% intervals, if any."
     ) + " The orange line is the limit below which an alert is raised." * bool(len(limits))
     pickers = [
         Picker("scenario", "Scenario", frame["scenario"][_is_latest(frame)].tolist()),

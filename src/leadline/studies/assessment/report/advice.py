@@ -1,8 +1,11 @@
 """The first page: the numbers that a committee came for, then the sentences and one figure."""
 
+from dataclasses import replace
+
 from leadline.core.formatting import down_to_error, exact, number, percent
 from leadline.report import common
 from leadline.report.parts import Choice, KeyNumber, Part, Row
+from leadline.results.finished import STATUS, advice_on
 from leadline.results.tidy import records
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.report.curves import advice_figure
@@ -13,14 +16,14 @@ _MAX_STRATEGIES = 3
 
 
 def advice_parts(view: View) -> list[Part]:
-    keys = [
-        _status(view),
-        *(key for s in view.strategies[:_MAX_STRATEGIES] for key in _safe_level(view, s)),
-        *_todays_catch(view),
-    ]
+    keys = [_marked(view, _status(view), STATUS, view.base)]
+    for strategy in view.strategies[:_MAX_STRATEGIES]:
+        subject = advice_on(strategy.name)
+        keys += [_marked(view, k, subject, strategy.leader) for k in _safe_level(view, strategy)]
+    keys += _todays_catch(view)
     figures = {strategy.title: [advice_figure(view, strategy)] for strategy in view.strategies}
-    parts: list[Part] = [Row(keys), *common.advice(view.results)]
-    parts += common.warnings(view.results, view.aside)
+    parts: list[Part] = [Row(keys), *common.warnings(view.results, view.aside)]
+    parts += common.advice(view.results)
     if others := common.warned(view.results, view.aside):
         parts.append(
             f"Under Scenarios there are warnings on {common.name_scenarios(others)}, on which the "
@@ -29,10 +32,18 @@ def advice_parts(view: View) -> list[Part]:
     return [*parts, Choice("Strategy", figures) if figures else history_figure(view)]
 
 
+def _marked(view: View, key: KeyNumber, subject: str, scenario: str) -> KeyNumber:
+    # An ensemble of one is shown under its member's name.
+    pooled = scenario == ENSEMBLE or (subject != STATUS and view.members == [scenario])
+    basis = [ENSEMBLE, *view.members] if pooled else [scenario]
+    return replace(key, caution=common.caution(view.results, view.aside, subject, basis))
+
+
 def _status(view: View) -> KeyNumber:
     kind = view.quantity.partition("_")[0]
     now = records(view.rows("history", scenario=view.base, quantity=f"{kind}_depletion"))[-1]
     detail = "of unfished" + f", in scenario {view.base}" * view.has_several
+    detail += ", posterior median" * (view.base in view.medians)
     if now["lower"] < now["upper"]:
         detail += f" (95% interval {percent(now['lower'])} to {percent(now['upper'])})"
     label = f"{kind.capitalize()} biomass in {view.years[now['year']]}"

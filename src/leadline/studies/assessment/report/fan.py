@@ -23,7 +23,7 @@ def history_figure(view: View) -> Figure:
         "The stock over time",
         layers(*_history_layers(view.year_axis(), y, theme.BLUE)),
         {"history": _history(view)},
-        f"The line is the best fit{', and the band its 95% interval' * view.has_intervals}.",
+        f"The line is the {view.estimate}{', and the band its 95% interval' * view.has_intervals}.",
         [view.scenario_picker(), quantity_picker(view)],
     )
 
@@ -70,8 +70,9 @@ def fan_chart(view: View) -> list[Figure]:
     ]
     caption = (
         "Blue is the projection: its median, its middle half (dark) and its middle 90% (light). "
-        f"A scenario's history is its best fit{', with its 95% interval' * view.has_intervals}."
-    ) + " The ensemble has no single history, so its scenarios' best fits are drawn." * bool(
+        f"A scenario's history is its {view.estimate}"
+        f"{', with its 95% interval' * view.has_intervals}."
+    ) + " The ensemble has no single history, so those of its scenarios are drawn." * bool(
         len(members)
     )
     data = {"projection": projection, "history": history, "members": members, "top": top}

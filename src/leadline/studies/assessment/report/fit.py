@@ -2,12 +2,13 @@
 
 import pandas as pd
 
-from leadline.core.formatting import interval, number
-from leadline.report import theme
+from leadline.core.formatting import interval, number, percent
+from leadline.report import common, theme
 from leadline.report.charts import amount, colour, layer, layers, picked, tooltip
 from leadline.report.figure import Figure, Picker
 from leadline.report.parts import Fold, Heading, Part, Table
 from leadline.report.text import words
+from leadline.results.finished import MSY
 from leadline.results.tidy import records
 from leadline.studies.assessment.report.view import View
 from leadline.studies.assessment.tables import TABLES
@@ -20,13 +21,14 @@ _REFERENCE_POINTS = TABLES["reference_points"].headings(
 
 
 def fit_parts(view: View) -> list[Part]:
-    parts: list[Part] = [*_catches(view), *_index_figures(view), Heading("Estimates")]
-    key = f"Best fits{', with 95% intervals' * view.has_intervals}."
+    parts: list[Part] = [*_catches(view), *_shares(view), *_index_figures(view)]
+    parts.append(Heading("Estimates"))
+    key = f"The {view.estimate}{', with its 95% interval' * view.has_intervals}."
     caption = (
-        f"{key} A star marks an estimate on a bound, which the data do not settle. Likelihoods "
-        "can be compared only between scenarios with the same data."
+        f"{key} A star marks a best fit on a bound, which the data do not settle. Likelihoods "
+        "are the best fit's, and can be compared only between scenarios with the same data."
     )
-    if len(view.rows("convergence")):
+    if len(view.rows("convergence")) and not view.medians:
         caption += " With MCMC the interval is the posterior's, and need not hold the best fit."
     parts.append(Table("Parameters", _estimates(view, "fits", _PARAMETERS), caption))
     if len(points := _estimates(view, "reference_points", _REFERENCE_POINTS)):
@@ -35,6 +37,7 @@ def fit_parts(view: View) -> list[Part]:
             "stock in time, and is missing where no allowed rate would."
         )
         parts.append(Table("Reference points", points, caption))
+        parts += common.warnings_on(view.results, MSY, view.shown)
     return [*parts, *_refits(view)]
 
 
@@ -59,6 +62,24 @@ def _catches(view: View) -> list[Figure]:
     )
     pickers = [view.scenario_picker()]
     return [Figure("catches", "Recorded catch", layers(bars, height=200), frame, "", pickers)]
+
+
+def _shares(view: View) -> list[Table]:
+    rows = view.rows("catches")
+    if "future_share" not in rows:
+        return []
+    rows = rows.drop_duplicates(["scenario", "fleet"], keep="last")
+    if not rows.duplicated("scenario").any():
+        return []
+    last = rows["catch_t"] / rows.groupby("scenario")["catch_t"].transform("sum")
+    columns = {
+        "Scenario": rows["scenario"].map(view.labels),
+        "Fleet": rows["fleet"],
+        "In the last year": last.map(percent),
+        "In future": rows["future_share"].map(percent),
+    }
+    caption = "MSY and every projection split the catch as in the last column."
+    return [Table("Each fleet's share of the catch", pd.DataFrame(columns), caption)]
 
 
 def _index_figures(view: View) -> list[Figure]:
@@ -92,8 +113,8 @@ def _index_figures(view: View) -> list[Figure]:
             "Fit to the index of abundance",
             fit,
             frame,
-            "Dots are the data and the line is the model, which steps wherever a new period of "
-            "catchability begins.",
+            f"Dots are the data. The line is the model's {view.estimate}, which steps wherever a "
+            "new period of catchability begins.",
             [*pickers, Picker("unit", "")],
         ),
         Figure(

@@ -81,9 +81,12 @@ def kobe_plot(view: View) -> list[Figure]:
     data = {"path": path, "last": last, "ends": _ends(path), "quadrants": quadrants}
     bars = ", with its 95% intervals cut at the edge of the plot" * view.has_intervals
     caption = (
-        f"Each dot is a year of the best fit, and the blue one is the last{bars}. MSY is the "
+        f"Each dot is a year's {view.estimate}, and the blue one is the last{bars}. MSY is the "
         "maximum sustainable yield: a stock fished for it would sit where the four quarters meet."
     )
+    catches = view.rows("catches")
+    if "future_share" in catches and catches["fleet"][catches["catch_t"] > 0].nunique() > 1:
+        caption += " Fleets' harvest rates are compared by the spawning potential that they leave."
     return [Figure("kobe", "Kobe phase plot", spec, data, caption, [view.scenario_picker()])]
 
 

@@ -60,7 +60,7 @@ def _status(view: View) -> Figure:
         f"Where the stock stands at the start of {when}",
         _dots(picked("quantity")),
         frame,
-        f"Dots are best fits{', and bars their 95% intervals' * view.has_intervals}.",
+        f"A dot is the {view.estimate}{', and a bar its 95% interval' * view.has_intervals}.",
         [quantity_picker(view)],
     )
 

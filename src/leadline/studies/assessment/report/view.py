@@ -148,6 +148,20 @@ class View:
     def has_intervals(self) -> bool:
         return bool(self.rows("history")["lower"].notna().any())
 
+    @cached_property
+    def medians(self) -> set[str]:
+        """The scenarios whose estimates are posterior medians, since these alone have an error."""
+        rows = self.rows("history")
+        return set(rows["scenario"][rows["mc_se"] != 0]) if "mc_se" in rows else set()
+
+    @property
+    def estimate(self) -> str:
+        """What the tables' estimates are, for a caption."""
+        if not self.medians:
+            return "best fit"
+        mixed = self.medians != set(self.rows("history")["scenario"])
+        return "posterior median" + " (or best fit, where no posterior was sampled)" * mixed
+
     def year_axis(self) -> Spec:
         return year_axis(self.years)
 

@@ -1,19 +1,20 @@
-"""What was understood of a stock and its catches, and what in them looks like a slip."""
+"""What was understood of a stock and its catches, and what in the stock looks like a slip."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from difflib import get_close_matches
 
 import numpy as np
 
+from leadline.biology.mortality import survivorship
 from leadline.population.stock import Stock
 from leadline.results.finished import Finding, findings_of
 from leadline.scenarios.schema.curves import KnifeEdge, Logistic
 from leadline.scenarios.schema.growth import MM_PER_UNIT, Weight
+from leadline.scenarios.schema.shapes import MAX_AGE
 from leadline.studies.assessment.fishery import Fishery, catch_shares
-from leadline.studies.assessment.keys.fitting import Estimated
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.stock.build import lives_of
+from leadline.studies.assessment.stock.catch_checks import amount, judge_catches
 from leadline.studies.assessment.stock.life_history import LifeHistory
 from leadline.tables import Tables
 
@@ -23,8 +24,8 @@ USUAL_CONDITION = (0.03, 15.0)
 USUAL_EXPONENT = (1.5, 4.5)
 USUAL_ADULT_KG = (0.01, 1500.0)
 USUAL_ADULT_CM = (3.0, 800.0)
-GREATEST_FISHERY_T = 15e6
-SUDDEN_CATCH_RATIO = 200
+MOST_MISSED_GROWTH = 0.05
+"""Of the unfished biomass."""
 OPTIONAL_COLUMNS = ("maternity", "litter_size")
 
 
@@ -39,19 +40,13 @@ def describe_stock(
         *_list_warnings(scenario, lives),
         *_unused_column_warnings(lives[0]),
         *_selectivity_warnings(stock),
-        *_catch_scale_warnings(scenario, stock, fishery),
-        *_sudden_catch_warnings(stock, fishery),
-        *_double_catch_warnings(scenario),
+        *_plus_group_warnings(lives),
     ]
-    return findings_of(scenario.name, notes, warnings)
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if 100 <= value < 1e15 else f"{value:.3g}"
+    return findings_of(scenario.name, notes, warnings) + judge_catches(scenario, stock, fishery)
 
 
 def _span(first: float, last: float) -> str:
-    return " to ".join(dict.fromkeys((_number(first), _number(last))))
+    return " to ".join(dict.fromkeys((amount(first), amount(last))))
 
 
 def _life_note(life: LifeHistory) -> str:
@@ -70,7 +65,7 @@ def _life_note(life: LifeHistory) -> str:
 def _stock_notes(scenario: AssessmentScenario, stock: Stock, fishery: Fishery) -> Iterator[str]:
     if stock.counts_pups:
         pups = stock.unfished(stock.spawning_output)
-        yield f"Spawning output is in pups: {_number(pups)} for each unfished recruit."
+        yield f"Spawning output is in pups: {amount(pups)} for each unfished recruit."
     else:
         yield "Spawning output is a biomass, as there is no litter size."
     if stock.productivity_steepness is not None:
@@ -80,7 +75,7 @@ def _stock_notes(scenario: AssessmentScenario, stock: Stock, fishery: Fishery) -
     for name, catch_t, share in zip(stock.gears.names, fishery.catch_t, shares, strict=True):
         future = f"; it takes {share:.1%} of future catches" if len(shares) > 1 else ""
         amounts = f"{_span(catch_t.min(), catch_t.max())} t a year"
-        totals = f"{_number(catch_t[-1])} t in the last and {_number(catch_t.sum())} t in all"
+        totals = f"{amount(catch_t[-1])} t in the last and {amount(catch_t.sum())} t in all"
         caught = f"{amounts} from {years}, {totals}" if catch_t.any() else "nothing"
         yield f"Fleet {name} caught {caught}{future}."
 
@@ -94,13 +89,13 @@ def _size_warnings(life: LifeHistory) -> Iterator[str]:
     is_usual = USUAL_ADULT_KG[0] <= weight_kg <= USUAL_ADULT_KG[1]
     if life.length is None or unit is None:
         if not is_usual:
-            yield f"The oldest {who} weigh {_number(weight_kg)} kg. Check the unit: weights are kg."
+            yield f"The oldest {who} weigh {amount(weight_kg)} kg. Check the unit: weights are kg."
         return
     length_cm = life.length[-1] * MM_PER_UNIT[unit] / 10
     in_proportion = USUAL_CONDITION[0] <= 1e5 * weight_kg / length_cm**3 <= USUAL_CONDITION[1]
     if not in_proportion or not USUAL_ADULT_CM[0] <= length_cm <= USUAL_ADULT_CM[1]:
         yield (
-            f"The oldest {who} weigh {_number(weight_kg)} kg at {_number(life.length[-1])} {unit}, "
+            f"The oldest {who} weigh {amount(weight_kg)} kg at {amount(life.length[-1])} {unit}, "
             f"which suggests a slip of units. Weights must be in kg, for lengths in {unit}."
         )
 
@@ -178,43 +173,21 @@ def _selectivity_warnings(stock: Stock) -> Iterator[str]:
             )
 
 
-def _catch_scale_warnings(
-    scenario: AssessmentScenario, stock: Stock, fishery: Fishery
-) -> Iterator[str]:
-    r0 = scenario.settings.parameters.r0
-    bounds = np.array(r0.bounds if isinstance(r0, Estimated) else [r0, r0], dtype=np.float64)
-    least_t, most_t = bounds * stock.unfished(stock.weight_kg) / 1000
-    greatest_t = fishery.catch_t.sum(axis=0).max()
-    catch = f"The greatest year's catch, {_number(greatest_t)} t,"
-    advice = "Check the catches' unit, the weights and parameters.r0."
-    if greatest_t == 0:
-        yield "Nothing was caught in any year, so the data say nothing of the stock's size."
-    elif greatest_t > most_t:
-        yield f"{catch} exceeds the largest stock that r0 allows, {_number(most_t)} t. {advice}"
-    elif greatest_t > GREATEST_FISHERY_T:
-        yield f"{catch} would be among the greatest ever landed. {advice}"
-    elif greatest_t < least_t / 500:
-        yield f"{catch} is tiny beside the least stock r0 allows, {_number(least_t)} t. {advice}"
-
-
-def _sudden_catch_warnings(stock: Stock, fishery: Fishery) -> Iterator[str]:
-    """One row in kilograms among rows in tonnes."""
-    for fleet, (name, catch_t) in enumerate(zip(stock.gears.names, fishery.catch_t, strict=True)):
-        year = int(catch_t.argmax())
-        others = fishery.catch_t.copy()
-        others[fleet, year] = 0
-        if others.any() and catch_t[year] > SUDDEN_CATCH_RATIO * others.max():
-            yield (
-                f"Fleet {name} caught {_number(catch_t[year])} t in {fishery.year_labels[year]}, "
-                f"against at most {_number(others.max())} t otherwise. Check that row's unit."
-            )
-
-
-def _double_catch_warnings(scenario: AssessmentScenario) -> Iterator[str]:
-    multipliers: dict[str, dict[str, float]] = defaultdict(dict)
-    for name, fleet in scenario.settings.fleets.items():
-        if fleet.catch != "none":
-            multipliers[fleet.catch.column][name] = fleet.catch.multiplier
-    for column, fleets in multipliers.items():
-        if sum(multiplier >= 1 for multiplier in fleets.values()) > 1:
-            yield f"Fleets {' and '.join(fleets)} share the column '{column}': it is counted again."
+def _plus_group_warnings(lives: list[LifeHistory]) -> Iterator[str]:
+    """The plus group keeps the size of its youngest fish. A table may give its mean size."""
+    counted = missed = 0.0
+    for life in lives:
+        growth, curve = life.ages.growth, life.ages.source("weight", column="weight_kg")[1]
+        biomass = survivorship(life.natural_mortality) * life.weight_kg
+        counted += biomass.sum()
+        if growth is not None and isinstance(curve, Weight):
+            older = np.arange(MAX_AGE, dtype=np.float64)
+            weight_kg = curve.kg(growth.length(life.ages.age[-1] + 0.5 + older))
+            mean_kg = np.average(weight_kg, weights=np.exp(-life.natural_mortality[-1] * older))
+            missed += biomass[-1] * (mean_kg / weight_kg[0] - 1)
+    if (share := missed / (counted + missed)) > MOST_MISSED_GROWTH:
+        yield (
+            f"The plus group is large and still growing, which the model leaves out: it misses "
+            f"{share:.0%} of the unfished biomass, and so overstates the harvest rate at MSY. "
+            "Raise stock.max_age."
+        )

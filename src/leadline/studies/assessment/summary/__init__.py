@@ -1,21 +1,24 @@
 """An assessment's finished work as tables, arrays and sentences, one scenario at a time."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import pandas as pd
 
-from leadline.results.finished import Finding
-from leadline.results.tidy import stack
+from leadline.results.finished import Finding, advice_on
+from leadline.results.tidy import stack, where
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.study import Study
 from leadline.studies.assessment.advice.sentences import Advice
 from leadline.studies.assessment.advice.tables import kobe_matrix
 from leadline.studies.assessment.case import Work
+from leadline.studies.assessment.description import describe_case
 from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.summary.cautions import cautions
 from leadline.studies.assessment.summary.dataset import as_dataset, kept_trials
 from leadline.studies.assessment.summary.ensemble import Ensemble
 from leadline.studies.assessment.summary.legends import legends
+from leadline.studies.assessment.summary.marks import Marks
 from leadline.studies.assessment.summary.past import summarise_past
 from leadline.studies.assessment.summary.projected import summarise_strategy
 from leadline.studies.plan import Read, Summary, effects
@@ -36,12 +39,13 @@ def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -
         findings += past.findings
         replicates[scenario.name] = past.parameters
         responses[scenario.name] = {"stock_status": status}
+        msy_t = where(past.tables["reference_points"], quantity="msy")["estimate"].item()
         for strategy in work.projections:
             projected = summarise_strategy(work, strategy, read)
-            ensemble.add(scenario, strategy, projected)
+            ensemble.add(scenario, strategy, projected, msy_t)
             parts.append(projected.tables(scenario.name, strategy, scenario.settings))
             findings += projected.warnings(scenario.name, strategy)
-            doubts[scenario.name, strategy] = list(projected.doubts(strategy))
+            doubts[scenario.name, strategy] = list(projected.doubts(work.case, strategy, msy_t))
             if response := projected.response(units[strategy]):
                 responses[scenario.name][f"safe_catch:{strategy}"] = response
     parts += ensemble.tables()
@@ -54,14 +58,25 @@ def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -
         )
     sensitivity, on_sensitivity = effects(study, responses)
     tables |= sensitivity
-    advice = Advice(tables, [work.case.scenario for work in works])
+    findings = [*cautions(works), *ensemble.findings, *findings]
+    members = [case.scenario.name for case in ensemble.members]
+    Marks([*findings, *_on_input(works)], members).add_to(tables, doubts)
+    advice = Advice(tables, [work.case.scenario for work in works], members)
     findings = [
-        *(Finding("advice", "", text) for text in advice.sentences()),
-        *(Finding("warning", "", text) for text in cautions(works)),
-        *(Finding("warning", "", text) for basis in advice.bases() for text in doubts[basis]),
-        *ensemble.findings,
+        *advice.sentences(),
+        *(
+            Finding("warning", "", text, (advice_on(strategy),))
+            for scenario, strategy in advice.bases()
+            for text in doubts[scenario, strategy]
+        ),
         *findings,
-        *on_sensitivity,
+        *(replace(finding, subjects=()) for finding in on_sensitivity),
     ]
     dataset = as_dataset(tables, replicates)
     return Summary(tables, dataset, advice.headline(), findings, kept_trials(works, read))
+
+
+def _on_input(works: list[Work]) -> list[Finding]:
+    """As the plan describes it: for the scenarios that have a name."""
+    cases = [work.case for work in works if not work.case.scenario.design] or [works[0].case]
+    return [found for case in cases for found in (*case.source.describe(), *describe_case(case))]

@@ -4,16 +4,27 @@ from collections.abc import Iterator
 
 from leadline.core.formatting import first_few
 from leadline.core.identity import digest
+from leadline.results.finished import ADVICE, Finding
 from leadline.studies.assessment.case import Work
 
 _FEWEST_REPLICATES = 40  # one in each 2.5% tail
 _FEWEST_FUTURES = 100  # to tell a probability to one percent
 
 
-def cautions(works: list[Work]) -> Iterator[str]:
+def cautions(works: list[Work]) -> list[Finding]:
     named = [work for work in works if not work.case.scenario.design] or works
-    yield from _too_few_replicates([work for work in named if work.case.source.is_uncertain])
-    projected = [work for work in named if work.projections]
+    on_risks = _on_risks([work for work in named if work.projections])
+    on_all = _too_few_replicates([work for work in named if work.case.source.is_uncertain])
+    found = [Finding("warning", "", text) for text in on_all]
+    return found + [Finding("warning", "", text, (ADVICE,)) for text in on_risks]
+
+
+def _on_risks(projected: list[Work]) -> Iterator[str]:
+    if any(work.case.source.is_uncertain and not work.has_replicates for work in projected):
+        yield (
+            "The best fit alone is projected. These risks leave out how uncertain the fit itself "
+            "is, so they look surer than they are. Use replicates before setting a catch."
+        )
     if any(not work.case.source.is_uncertain for work in projected):
         yield (
             "Where every parameter is fixed, the stock is taken as known exactly, so the risks "
@@ -47,11 +58,6 @@ def _counted_twice(weighted: list[Work]) -> Iterator[str]:
 
 
 def _too_few_replicates(estimated: list[Work]) -> Iterator[str]:
-    if any(work.projections and not work.has_replicates for work in estimated):
-        yield (
-            "The best fit alone is projected. These risks leave out how uncertain the fit itself "
-            "is, so they look surer than they are. Use replicates before setting a catch."
-        )
     counts = [work.replicates.count for work in estimated if work.has_replicates]
     if counts and min(counts) < _FEWEST_REPLICATES:
         yield (

@@ -7,7 +7,7 @@ from functools import partial, reduce
 import pandas as pd
 
 from leadline.core.formatting import listing, number
-from leadline.results.finished import Finding
+from leadline.results.finished import ADVICE, Finding
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.scenarios.study import Study
@@ -30,6 +30,7 @@ class _Pool:
     risk: Risk | None = None
     percentiles: Percentiles | None = None
     weight_so_far: float = 0.0
+    msy_t: float = 0.0
 
 
 class Ensemble:
@@ -43,12 +44,13 @@ class Ensemble:
         self.doubts: dict[str, list[str]] = {}
         """About each strategy's safe catch."""
         members = [w for w in works if w.projections and w.case.scenario.ensemble_weight > 0]
+        self.members = [work.case for work in members]
         if len(works) < len(study.scenarios):
             self._warn("There is no ensemble, because a scenario failed.")
         elif members:
             for strategy in study.settings.strategies:
                 self._prepare(strategy, members)
-            self._choose_constraints([work.case for work in members])
+            self._choose_constraints(self.members)
             if study.selection:
                 names = ", ".join(work.case.scenario.name for work in members)
                 text = f"The ensemble is of the chosen scenarios alone: {names}."
@@ -59,7 +61,9 @@ class Ensemble:
         """That of any strategy, as all have the same events and years. None with no ensemble."""
         return next((pool.grid for pool in self._pools.values()), None)
 
-    def add(self, scenario: AssessmentScenario, strategy: str, projected: Projected) -> None:
+    def add(
+        self, scenario: AssessmentScenario, strategy: str, projected: Projected, msy_t: float
+    ) -> None:
         pool, weight = self._pools.get(strategy), scenario.ensemble_weight
         if pool is None or weight == 0:
             return
@@ -69,6 +73,7 @@ class Ensemble:
             earlier = [(pool.percentiles, pool.weight_so_far)] if pool.percentiles else []
             pool.percentiles = Percentiles.pooled([*earlier, (projected.percentiles, weight)])
         pool.weight_so_far += weight
+        pool.msy_t += msy_t * weight / pool.total_weight
 
     def tables(self) -> list[dict[str, pd.DataFrame]]:
         """Call once, when every scenario has been added."""
@@ -84,7 +89,9 @@ class Ensemble:
                         "share the events and years that the constraints ask about."
                     )
                 self.findings += projected.warnings(ENSEMBLE, strategy)
-                self.doubts[strategy] = list(projected.doubts(strategy))
+                self.doubts[strategy] = list(
+                    projected.doubts(self.members[0], strategy, pool.msy_t)
+                )
                 tables.append(projected.tables(ENSEMBLE, strategy, self._settings))
         return tables
 
@@ -124,7 +131,7 @@ class Ensemble:
             )
 
     def _warn(self, text: str) -> None:
-        if (finding := Finding("warning", "", text)) not in self.findings:
+        if (finding := Finding("warning", "", text, (ADVICE,))) not in self.findings:
             self.findings.append(finding)
 
 

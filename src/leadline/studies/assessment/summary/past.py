@@ -6,12 +6,15 @@ import numpy as np
 import pandas as pd
 
 from leadline.core.arrays import Floats
+from leadline.population.intensity import equivalent_multiple, fleet_rates
 from leadline.population.operating_models import OperatingModels
 from leadline.population.reference_points import ReferencePoints
-from leadline.results.tidy import estimates, tidy
+from leadline.results.intervals import estimates
+from leadline.results.tidy import tidy
 from leadline.scenarios.sensitivity import Response
 from leadline.studies.assessment.case import Work
 from leadline.studies.assessment.source import Source, SourceSummary
+from leadline.studies.assessment.summary.msy import msy_on_the_cap
 from leadline.studies.plan import Read
 
 
@@ -27,14 +30,17 @@ def summarise_past(work: Work, read: Read) -> tuple[SourceSummary, Response]:
         sampled = _series(source, own.sample, points)
     series = _series(source, own.best, best)
     tables = {
-        "history": _history(name, source.fishery.years[0], series, sampled),
-        "reference_points": reference_table(name, best, points),
+        "history": _history(name, source.fishery.years[0], series, sampled, source.chains),
+        "reference_points": reference_table(name, best, points, source.chains),
     }
     if not work.case.scenario.design:
         axes = {"scenario": name, "fleet": source.stock.gears.names, "year": source.fishery.years}
-        tables["catches"] = tidy(axes, catch_t=source.fishery.catch_t)
+        tables["catches"] = tidy(
+            axes, catch_t=source.fishery.catch_t, future_share=source.shares[:, None]
+        )
     status = Response.mean_of((sampled or series)["mature_depletion"][:, -1].copy())
-    return replace(own, tables=own.tables | tables), status
+    findings = [*own.findings, *msy_on_the_cap(work.case, best, points)]
+    return replace(own, tables=own.tables | tables, findings=findings), status
 
 
 def _series(source: Source, models: OperatingModels, points: ReferencePoints) -> dict[str, Floats]:
@@ -52,12 +58,35 @@ def _series(source: Source, models: OperatingModels, points: ReferencePoints) ->
         "recruits": models.recruits,
         **({"recruitment_residual": models.recruitment_residuals} if source.residual_years else {}),
         "biomass_over_msy": models.mature_biomass_t / at_msy[0, :, None],
-        "harvest_rate_over_msy": models.harvest_rate / at_msy[1, :, None],
+        "harvest_rate_over_msy": _like_for_like(
+            source, models, points, models.harvest_rate / at_msy[1, :, None]
+        ),
     }
 
 
+def _like_for_like(
+    source: Source, models: OperatingModels, points: ReferencePoints, summed: Floats
+) -> Floats:
+    """Each year's fishing over that at MSY. The `summed` rates will do for a lone fleet."""
+    catch_t = source.fishery.catch_t
+    if np.count_nonzero(catch_t.any(axis=1) | (source.shares > 0)) < 2:
+        return summed
+    rates = fleet_rates(catch_t, models.exploitable_biomass_t[..., :-1]).swapaxes(1, 2)
+    multiples = np.concatenate(
+        [
+            equivalent_multiple(alike.shared, rates[rows], points.fleet_rates_at_msy[rows])
+            for rows, alike in models.by_stock()
+        ]
+    )
+    return np.where(np.isnan(multiples), summed, multiples)
+
+
 def _history(
-    name: str, first_year: int, best: dict[str, Floats], sample: dict[str, Floats] | None
+    name: str,
+    first_year: int,
+    best: dict[str, Floats],
+    sample: dict[str, Floats] | None,
+    chains: int,
 ) -> pd.DataFrame:
     lengths = [series.shape[1] for series in best.values()]
     sampled = np.hstack(list(sample.values())) if sample else None
@@ -66,16 +95,16 @@ def _history(
             "scenario": name,
             "quantity": np.repeat(np.array(list(best), object), lengths),
             "year": first_year + np.concatenate([*map(np.arange, lengths)]),
-            **estimates(np.hstack(list(best.values())), sampled),
+            **estimates(np.hstack(list(best.values())), sampled, chains),
         }
     )
 
 
 def reference_table(
-    name: str, best: ReferencePoints, replicates: ReferencePoints | None
+    name: str, best: ReferencePoints, replicates: ReferencePoints | None, chains: int = 0
 ) -> pd.DataFrame:
-    """One scenario's rows: the best fit's values, with 95% intervals if there are replicates."""
-    keys = [f.name for f in fields(best) if f.name != "replicate"]
+    """One scenario's rows: the estimates, with 95% intervals if there are replicates."""
+    keys = [f.name for f in fields(best) if f.name not in ("replicate", "fleet_rates_at_msy")]
     if np.isnan(best.msyr).all():
         keys.remove("msyr")
 
@@ -83,7 +112,7 @@ def reference_table(
         # Interpolating towards infinity would give NaN; towards a huge rate it stays huge.
         return np.column_stack([getattr(points, key) for key in keys]).clip(max=1e300)
 
-    found = estimates(columns(best), columns(replicates) if replicates else None)
+    found = estimates(columns(best), columns(replicates) if replicates else None, chains)
     values = np.array(list(found.values()))
     unbounded = values > 1e200
     reason = "blank where the stock withstands the greatest harvest rate"

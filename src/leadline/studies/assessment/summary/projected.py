@@ -6,15 +6,16 @@ from dataclasses import dataclass
 import pandas as pd
 
 from leadline.core.formatting import exact, percent
-from leadline.results.finished import Finding
+from leadline.results.finished import Finding, advice_on
 from leadline.scenarios.sensitivity import Response
 from leadline.studies.assessment.advice import tables
 from leadline.studies.assessment.advice.curves import PERFORMANCE, Grid, Risk
 from leadline.studies.assessment.advice.safe_catch import SafeCatch, safe_catch
-from leadline.studies.assessment.case import Work
+from leadline.studies.assessment.case import Case, Work
 from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.projection.design import Outcomes
 from leadline.studies.assessment.projection.percentiles import Percentiles
+from leadline.studies.assessment.summary.msy import above_msy
 from leadline.studies.plan import Read
 from leadline.sweep.pieces import Piece
 
@@ -59,12 +60,13 @@ class Projected:
         if not (self.safe and self.safe.has_gaps):
             return []
         text = f"Under {strategy}, some levels below the safe one break a constraint."
-        return [Finding("warning", scenario, text)]
+        return [Finding("warning", scenario, text, (advice_on(strategy),))]
 
-    def doubts(self, strategy: str) -> Iterator[str]:
+    def doubts(self, case: Case, strategy: str, msy_t: float) -> Iterator[str]:
         """Why the safe catch may not be what it seems. Worth saying where advice rests on it."""
         if self.safe is None or self.safe.outcome == "none":
             return
+        yield from above_msy(case, strategy, self.safe, msy_t)
         levels = self.risk.grid.levels
         at = levels.index(self.safe.grid_level)
         if self.safe.jump > LARGEST_JUMP and levels[at] < (1 - _FINE_STEP) * levels[at + 1]:

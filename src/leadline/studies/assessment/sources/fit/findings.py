@@ -5,69 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 
 from leadline.core.arrays import Flags
-from leadline.core.formatting import exact, number
-from leadline.results.finished import Finding, findings_of
-from leadline.studies.assessment.keys.indices import IndexSettings, YearlyValues
+from leadline.core.formatting import number, percent
+from leadline.results.finished import Finding
 from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.sources.fit.index_checks import describe_indices
 from leadline.studies.assessment.sources.fit.parameters import Parameter
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.sources.fit.residual_checks import residual_warnings
 
-SUDDEN_INDEX_RATIO = 50
-LEAST_SIGMA = 0.01
-"""No index is this precise, so an estimate below it means too many parameters."""
-MOST_SCATTER = 1.5
-"""Residuals this many times their stated sigma deserve a warning."""
 BEYOND_INTERVAL = 0.025
 MANY_UNDETERMINED = 0.2
 MANY_FAILED = 0.02
+LOPSIDED = 0.85
+"""A best fit with more than this share of the refits on one side is far from their middle."""
+MATERIAL = 0.05
+"""A relative difference in status that could change a decision."""
 
 
 def describe_problem(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
-    notes = [*_index_notes(scenario, problem), _parameter_note(problem)]
-    return findings_of(scenario.name, notes, _odd_index_values(problem))
-
-
-def _index_notes(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
-    labels = problem.fishery.year_labels
-    indices = scenario.settings.indices.items()
-    for (name, index), values in zip(indices, problem.indices.recorded, strict=True):
-        seen = np.flatnonzero(~np.isnan(values))
-        source = f"column '{index.column}'" if index.column else f"tonnes over '{index.effort}'"
-        parts = [
-            f"{len(seen)} values from {labels[seen[0]]} to {labels[seen[-1]]}",
-            f"{number(values[seen].min())} to {number(values[seen].max())}",
-            *_index_options(index),
-        ]
-        yield f"Index {name} ({source}) follows fleet {index.fleet}: {'; '.join(parts)}."
-
-
-def _index_options(index: IndexSettings) -> Iterator[str]:
-    spread, key = index.cv or index.sigma, "sigma" if index.sigma else "CV"
-    if isinstance(spread, YearlyValues):
-        yield f"{key} from '{spread.column}'"
-    else:
-        yield f"{key} {'estimated' if spread is None else exact(spread)}"
-    if len(index.periods) > 1:
-        yield f"catchability changes in {', '.join(map(str, index.periods[1:]))}"
-    if index.efficiency_creep:
-        yield f"efficiency creep {exact(100 * index.efficiency_creep)}% a year"
-    if index.gear_competition:
-        yield f"gear competition {exact(index.gear_competition)}"
-
-
-def _odd_index_values(problem: Problem) -> Iterator[str]:
-    """One row in another unit, or a code such as 999 for a missing value."""
-    indices, labels = problem.indices, problem.fishery.year_labels
-    for name, values, period in zip(indices.names, indices.recorded, indices.period, strict=True):
-        for part in np.unique(period):
-            years = np.flatnonzero(~np.isnan(values) & (period == part))
-            ranked = years[np.argsort(values[years])]
-            for odd, nearest in (ranked[:2], ranked[:-3:-1]):
-                if not 1 / SUDDEN_INDEX_RATIO < values[odd] / values[nearest] < SUDDEN_INDEX_RATIO:
-                    yield (
-                        f"Index {name} is {number(values[odd])} in {labels[odd]}, and the nearest "
-                        f"other value is {number(values[nearest])}. Check that row's unit."
-                    )
+    return [
+        *describe_indices(scenario, problem),
+        Finding("note", scenario.name, _parameter_note(problem)),
+    ]
 
 
 def _parameter_note(problem: Problem) -> str:
@@ -84,8 +43,15 @@ def _parameter_phrase(parameter: Parameter) -> str:
     return f"{name} estimated from {lower} to {upper}{' with a prior' * bool(parameter.prior)}"
 
 
-def judge_best_fit(scenario: str, problem: Problem, best: Fits) -> list[Finding]:
-    warnings = [*_search_warnings(problem, best), *_index_warnings(problem, best)]
+def judge_best_fit(
+    scenario: str, problem: Problem, best: Fits, posterior: Fits | None = None
+) -> list[Finding]:
+    """Residuals are those of the `posterior`, if the estimates are its medians."""
+    warnings = [
+        *_search_warnings(problem, best),
+        *_undetermined(problem, posterior is not None),
+        *residual_warnings(problem, posterior or best),
+    ]
     return [*_bounds(scenario, problem, best), *(Finding("warning", scenario, w) for w in warnings)]
 
 
@@ -125,6 +91,29 @@ def judge_refits(scenario: str, problem: Problem, sample: Fits) -> list[Finding]
     return findings
 
 
+def judge_centre(scenario: str, best: Fits, refits: Fits) -> list[Finding]:
+    """The status is the best fit's and the risks are the refits', so the two must be alike."""
+    (estimate,), others = (
+        fits.mature_biomass_t[:, -1] / fits.unfished_mature_biomass_t for fits in (best, refits)
+    )
+    count, middle = len(others), float(np.median(others))
+    above, below = (int(np.sum(sign * (others - estimate) > 1e-4 * estimate)) for sign in (1, -1))
+    most = max(above, below)
+    # Few refits may all fall on one side by chance: ask for three standard errors beyond half.
+    if most < count / 2 + 1.5 * count**0.5:
+        return []
+    is_far = most > LOPSIDED * count and abs(middle - estimate) > MATERIAL * estimate
+    if not is_far and most < (1 - BEYOND_INTERVAL) * count:
+        return []
+    text = (
+        f"The best fit puts mature biomass at {percent(estimate)} of unfished, but {most:,} of "
+        f"{count:,} refits put it {'higher' if above > below else 'lower'}, with a median of "
+        f"{percent(middle)}. The risks rest on the refits, so the status and the advice describe "
+        'different stocks. With uncertainty.method = "mcmc" they describe the same ones.'
+    )
+    return [Finding("warning", scenario, text)]
+
+
 def _bounds(scenario: str, problem: Problem, best: Fits) -> Iterator[Finding]:
     values = (best.r0[0], best.productivity[0], best.initial_f[0])
     for parameter, value, bounded in zip(problem.parameters, values, best.at_bound[0], strict=True):
@@ -156,8 +145,8 @@ def _search_warnings(problem: Problem, best: Fits) -> Iterator[str]:
         )
 
 
-def _index_warnings(problem: Problem, best: Fits) -> Iterator[str]:
-    indices, periods = problem.indices, problem.indices.periods()
+def _undetermined(problem: Problem, has_posterior: bool) -> Iterator[str]:
+    periods = problem.indices.periods()
     values = sum(len(period.observed_years) for period in periods)
     unknowns = sum(1 + period.estimates_sigma for period in periods)
     unknowns += sum(p.estimated and not p.prior for p in problem.parameters)
@@ -166,20 +155,9 @@ def _index_warnings(problem: Problem, best: Fits) -> Iterator[str]:
             f"The data do not determine this fit: {values} index values must give {unknowns} "
             "estimates, counting catchability and variance. Fix a parameter, or give it a prior."
         )
-    for period in periods:
-        cells = (period.index, period.observed_years)
-        sigma = best.index_sigma[0][cells]
-        residual = np.log(indices.observed[cells] / best.fitted_index[0][cells])
-        scatter = np.sqrt(np.mean((residual / sigma) ** 2))
-        first = problem.fishery.year_labels[period.observed_years[0]]
-        what = f"index '{indices.names[period.index]}' from {first}"
-        if period.estimates_sigma and sigma[0] < LEAST_SIGMA:
-            yield (
-                f"The model follows {what} almost exactly (sigma {sigma[0]:.2g}), so those few "
-                "values outweigh all others and the intervals are too narrow. State its cv."
-            )
-        elif scatter > MOST_SCATTER:
-            yield (
-                f"The residuals of {what} are {scatter:.1f} times as large as its stated error. "
-                "Either that is too small, or the model does not fit this index."
-            )
+    if problem.estimated and not (periods or has_posterior):
+        yield (
+            "With no index, the best fit only repeats the priors' centres, and refits do not "
+            "learn from the stock's having yielded its catch. Use "
+            'uncertainty.method = "mcmc", with replicates.'
+        )

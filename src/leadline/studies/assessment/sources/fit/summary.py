@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from leadline.core.arrays import Floats
-from leadline.results.tidy import estimates, tidy
+from leadline.results.intervals import estimates
+from leadline.results.tidy import tidy
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.sources.fit import findings
@@ -23,17 +24,19 @@ def summarise_fit(
     sample, chains = None, chain_count(problem, uncertainty)
     if uncertainty.replicates:
         sample = Fits.of(problem, (read(unit.key) for _, unit in source.parts), source.count)
+    posterior = sample if chains else None
     tables = {
-        "fits": _fits(name, problem, fit, sample),
-        "index_fit": _index_fit(name, problem, fit),
+        "fits": _fits(name, problem, fit, sample, chains),
+        "index_fit": _index_fit(name, problem, posterior or fit),
         "refits": _refits(name, uncertainty.method, problem, sample).assign(chains=chains),
     }
-    found = findings.judge_best_fit(name, problem, fit)
+    found = findings.judge_best_fit(name, problem, fit, posterior)
     if sample and chains:
         tables["convergence"] = convergence_table(name, problem, sample, chains)
         found += judge_chains(name, problem, sample, tables["convergence"])
     elif sample:
         found += findings.judge_refits(name, problem, sample)
+        found += findings.judge_centre(name, fit, sample)
     parameters = {key: getattr(sample or fit, key) for key in ("r0", "productivity", "initial_f")}
     return SourceSummary(fit, sample, tables, found, parameters)
 
@@ -47,28 +50,36 @@ def _quantities(problem: Problem, fits: Fits) -> dict[str, Floats]:
     return quantities
 
 
-def _fits(name: str, problem: Problem, best: Fits, sample: Fits | None) -> pd.DataFrame:
+def _fits(
+    name: str, problem: Problem, best: Fits, sample: Fits | None, chains: int
+) -> pd.DataFrame:
     def values(fits: Fits) -> Floats:
         return np.column_stack(list(_quantities(problem, fits).values()))
 
     names = list(_quantities(problem, best))
+    found = estimates(values(best), values(sample) if sample else None, chains)
+    # Likelihoods are compared at their optima.
+    found["estimate"][names.index("nll")], found["mc_se"][names.index("nll")] = best.nll[0], 0
     return tidy(
         {"scenario": name, "quantity": names},
-        **estimates(values(best), values(sample) if sample else None),
+        **found,
         at_bound=np.pad(best.at_bound[0], (0, len(names) - len(problem.parameters))),
+        best_fit=values(best)[0],
     )
 
 
-def _index_fit(name: str, problem: Problem, best: Fits) -> pd.DataFrame:
+def _index_fit(name: str, problem: Problem, fits: Fits) -> pd.DataFrame:
+    """Of the best fit, or the medians of draws from the posterior."""
     indices = problem.indices
-    residual = np.log(indices.observed / best.fitted_index[0])
+    fitted, sigma = np.median(fits.fitted_index, axis=0), np.median(fits.index_sigma, axis=0)
+    residual = np.log(indices.observed / fitted)
     return tidy(
         {"scenario": name, "index": np.array(indices.names, str), "year": problem.fishery.years},
         observed=indices.observed,
-        fitted=best.fitted_index[0],
-        sigma=best.index_sigma[0],
+        fitted=fitted,
+        sigma=sigma,
         residual=residual,
-        standardised_residual=residual / best.index_sigma[0],
+        standardised_residual=residual / sigma,
         recorded=indices.recorded,
     )
 

@@ -1,0 +1,91 @@
+"""What was understood of the indices, and what in them looks like a slip before any fit."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from leadline.core.formatting import exact, listing, number
+from leadline.results.finished import Finding, findings_of
+from leadline.studies.assessment.keys.indices import IndexSettings, YearlyValues
+from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.sources.fit.problem import Problem
+
+SUDDEN_INDEX_RATIO = 50
+SAME_RATIO = 0.02
+"""Two indices whose ratio varies by less are one series, rescaled and rounded."""
+LEAST_SHARED_YEARS = 5
+
+
+def describe_indices(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
+    warnings = [*_odd_index_values(problem), *_repeated_indices(problem)]
+    found = findings_of(scenario.name, _index_notes(scenario, problem), warnings)
+    return found + [Finding("warning", scenario.name, text, ()) for text in _pending(problem)]
+
+
+def _index_notes(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
+    labels = problem.fishery.year_labels
+    indices = scenario.settings.indices.items()
+    for (name, index), values in zip(indices, problem.indices.recorded, strict=True):
+        seen = np.flatnonzero(~np.isnan(values))
+        source = f"column '{index.column}'" if index.column else f"tonnes over '{index.effort}'"
+        parts = [
+            f"{len(seen)} values from {labels[seen[0]]} to {labels[seen[-1]]}",
+            f"{number(values[seen].min())} to {number(values[seen].max())}",
+            *_index_options(index),
+        ]
+        yield f"Index {name} ({source}) follows fleet {index.fleet}: {'; '.join(parts)}."
+
+
+def _index_options(index: IndexSettings) -> Iterator[str]:
+    key, spread = index.error or ("cv", None)
+    key = {"cv": "CV", "se": "standard error"}.get(key, key)
+    if isinstance(spread, YearlyValues):
+        yield f"{key} from '{spread.column}'"
+    else:
+        yield f"{key} {'estimated' if spread is None else exact(spread)}"
+    if index.added_cv:
+        yield f"added CV {exact(index.added_cv)}"
+    if len(index.periods) > 1:
+        yield f"catchability changes in {', '.join(map(str, index.periods[1:]))}"
+    if index.efficiency_creep:
+        yield f"efficiency creep {exact(100 * index.efficiency_creep)}% a year"
+    if index.gear_competition:
+        yield f"gear competition {exact(index.gear_competition)}"
+
+
+def _odd_index_values(problem: Problem) -> Iterator[str]:
+    """One row in another unit, or a code such as 999 for a missing value."""
+    indices, labels = problem.indices, problem.fishery.year_labels
+    for name, values, period in zip(indices.names, indices.recorded, indices.period, strict=True):
+        for part in np.unique(period):
+            years = np.flatnonzero(~np.isnan(values) & (period == part))
+            ranked = years[np.argsort(values[years])]
+            for odd, nearest in (ranked[:2], ranked[:-3:-1]):
+                if not 1 / SUDDEN_INDEX_RATIO < values[odd] / values[nearest] < SUDDEN_INDEX_RATIO:
+                    yield (
+                        f"Index {name} is {number(values[odd])} in {labels[odd]}, and the nearest "
+                        f"other value is {number(values[nearest])}. Check that row's unit."
+                    )
+
+
+def _repeated_indices(problem: Problem) -> Iterator[str]:
+    named = zip(problem.indices.names, problem.indices.recorded, strict=True)
+    for (first, values), (second, others) in combinations(named, 2):
+        ratios = np.log(values / others)
+        ratios = ratios[~np.isnan(ratios)]
+        is_copy = len(ratios) > 1 and not ratios.any()
+        if is_copy or (len(ratios) >= LEAST_SHARED_YEARS and np.ptp(ratios) < SAME_RATIO):
+            yield (
+                f"Indices {first} and {second} are the same series in {len(ratios)} years, so it "
+                "is counted twice and the intervals are too narrow. Remove one."
+            )
+
+
+def _pending(problem: Problem) -> Iterator[str]:
+    if years := problem.fishery.pending:
+        names = problem.indices.pending
+        yield (
+            f"There is no catch yet for {listing(years)}, so the data end in "
+            f"{problem.fishery.year_labels[-1]}."
+        ) + (f" What index {listing(names)} has after that is not used." if names else "")

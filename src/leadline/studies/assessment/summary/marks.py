@@ -1,0 +1,51 @@
+"""The `warning` column, which puts each warning in the rows whose numbers it undermines."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+
+import pandas as pd
+
+from leadline.results.finished import MSY, STATUS, Finding, advice_on
+from leadline.scenarios.scenario import ENSEMBLE
+
+_MOST_IN_A_CELL = 5
+
+
+class Marks:
+    def __init__(self, findings: Iterable[Finding], members: Collection[str]) -> None:
+        """The ensemble inherits the warnings of its `members`."""
+        self._members = members
+        self._warnings: dict[str, list[Finding]] = defaultdict(list)
+        for finding in findings:
+            self._warnings[finding.scenario].append(finding)
+
+    def add_to(
+        self, tables: dict[str, pd.DataFrame], doubts: Mapping[tuple[str, str], list[str]]
+    ) -> None:
+        """`doubts` are about one scenario's safe catch under one strategy, and not inherited."""
+        history = tables["history"]
+        now = history.drop_duplicates(["scenario", "quantity"], keep="last")
+        subjects = ((STATUS, MSY) if q.endswith("_msy") else (STATUS,) for q in now["quantity"])
+        history["warning"] = ""
+        history.loc[now.index, "warning"] = list(map(self._cell, now["scenario"], subjects))
+        points = tables["reference_points"]
+        cells = {name: self._cell(name, [MSY]) for name in points["scenario"].unique()}
+        points["warning"] = points["scenario"].map(cells)
+        for name in {"safe_catch", "advice"} & tables.keys():
+            rows = list(zip(tables[name]["scenario"], tables[name]["strategy"], strict=True))
+            own = doubts if name == "safe_catch" else {}
+            texts = {r: self._cell(r[0], [advice_on(r[1])], own.get(r, ())) for r in set(rows)}
+            tables[name]["warning"] = [texts[row] for row in rows]
+
+    def _cell(self, scenario: str, subjects: Collection[str], own: Iterable[str] = ()) -> str:
+        sources = ["", scenario, *(self._members if scenario == ENSEMBLE else ())]
+        found = (
+            finding.text
+            for name in sources
+            for finding in self._warnings.get(name, ())
+            if finding.undermines(subjects, [name])
+        )
+        texts = list(dict.fromkeys([*own, *found]))
+        if (more := len(texts) - _MOST_IN_A_CELL) > 0:
+            texts[_MOST_IN_A_CELL:] = [f"{more:,} more are in the report."]
+        return " | ".join(texts)

@@ -1,0 +1,62 @@
+"""Warnings on MSY, and on a safe catch that is far above it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from leadline.core.formatting import exact, number
+from leadline.population.reference_points import ReferencePoints
+from leadline.results.finished import MSY, Finding, advice_on
+from leadline.studies.assessment.advice.safe_catch import SafeCatch
+from leadline.studies.assessment.case import Case
+from leadline.studies.assessment.keys.strategies import CatchSchedule, IndexTrend
+
+MANY_ON_THE_CAP = 0.2
+FAR_ABOVE_MSY = 1.2
+"""Any constant catch above MSY runs the stock down, but slowly and within MSY's own error."""
+
+
+def msy_on_the_cap(
+    case: Case, best: ReferencePoints, replicates: ReferencePoints | None
+) -> Iterator[Finding]:
+    cap = case.source.stock.max_harvest_rate
+    capped = (replicates or best).harvest_rate_at_msy >= cap
+    is_estimate = not case.source.chains and best.harvest_rate_at_msy[0] >= cap
+    if is_estimate or capped.mean() > MANY_ON_THE_CAP:
+        where = "" if is_estimate else f" in {capped.sum():,} of {len(capped):,} replicates"
+        text = (
+            f"Yield still rises at the highest harvest rate allowed, {exact(cap)}{where}. MSY, and "
+            "all that is measured against it, is set by model.max_harvest_rate and not by the "
+            "stock. Use reference points that are shares of the unfished stock."
+        )
+        subjects = (MSY, *map(advice_on, _strategies_on_msy(case)))
+        yield Finding("warning", case.scenario.name, text, subjects)
+
+
+def _strategies_on_msy(case: Case) -> list[str]:
+    settings = case.scenario.settings
+    conditions = [part for event in settings.events.values() for part in event.parts or [event]]
+    if any(condition.of == "msy" for condition in conditions):
+        return list(case.projections)
+    return [name for name in case.projections if "msy" in dict(settings.strategies[name]).values()]
+
+
+def above_msy(case: Case, strategy: str, safe: SafeCatch | None, msy_t: float) -> Iterator[str]:
+    """Of catches that are set ahead: a rule that follows the stock cuts them as it falls."""
+    projection, keys = case.projections[strategy], case.scenario.settings.strategies[strategy]
+    if safe is None or np.isnan(safe.level) or isinstance(keys, IndexTrend):
+        return
+    if projection.level_unit == "t":
+        catch_t = safe.level
+    elif projection.current_level:
+        catch_t = safe.level / projection.current_level * case.fishery.catch_t[:, -1].sum()
+    else:
+        return
+    if isinstance(keys, CatchSchedule) and keys.multipliers:
+        catch_t *= keys.multipliers[-1]
+    if catch_t * (1 + projection.noise.implementation_bias) > FAR_ABOVE_MSY * msy_t:
+        yield (
+            f"Under {strategy}, the safe level takes far more than the MSY of {number(msy_t)} t a "
+            "year. It meets the constraints only by running the stock down until the projection "
+            "ends, and cannot be kept up. Make projection.until later to see what lasts."
+        )
