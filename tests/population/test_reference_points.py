@@ -67,10 +67,10 @@ def test_the_table_has_intervals_and_says_why_a_crash_rate_is_blank(tmp_path):
     stock = small_stock(tmp_path, selectivity="{ age = 7 }")
     shares = np.ones(1)
     best = reference_points(replicates(stock, 1e6, 0.25), shares)
-    many = reference_points(replicates(stock, 1e6, np.linspace(0.21, 0.9, 41)), shares)
+    many = reference_points(replicates(stock, 1e6, np.linspace(0.21, 0.9, 79)), shares)
     table = reference_table("A", best, many).set_index("quantity")
     assert "msyr" not in table.index
-    assert table.loc["msy", ["lower", "upper"]].tolist() == pytest.approx(many.msy_t[[1, 39]])
+    assert table.loc["msy", ["lower", "upper"]].tolist() == pytest.approx(many.msy_t[[1, 77]])
     crash = table.loc["crash_harvest_rate"]
     assert crash.lower < crash.estimate and np.isnan(crash.upper) and "withstands" in crash.note
     assert (table.note != "").sum() == 1

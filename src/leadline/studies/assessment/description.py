@@ -38,27 +38,30 @@ def _projection_notes(case: Case) -> Iterator[str]:
 
 
 def _share_warnings(case: Case) -> Iterator[Finding]:
-    """Shares that nobody chose, and that are not how the stock is fished today."""
-    fleets, shares = case.scenario.settings.fleets, case.source.shares
-    if any(fleet.share is not None for fleet in fleets.values()):
-        return
-    labels = case.fishery.year_labels
-    texts = [
-        f"Fleet {name} has caught nothing since {labels[np.flatnonzero(catch_t)[-1]]}, but MSY and "
-        f"the projections give it {percent(share)} of the catch"
-        for name, catch_t, share, last in zip(
-            fleets, case.fishery.catch_t, shares, case.last_shares, strict=True
+    """Future shares that are not how the stock is fished today. Stated ones are meant."""
+    name, fleets, shares = case.scenario.name, case.scenario.settings.fleets, case.source.shares
+    labels, catch_t = case.fishery.year_labels, case.fishery.catch_t
+    is_stated = any(fleet.share is not None for fleet in fleets.values())
+    cure = f"as over the last {RECENT_YEARS} years fished. State each fleet's `share`."
+    closed = (shares >= LEAST_SHARE) & (case.last_shares == 0) & (not is_stated)
+    for fleet in np.flatnonzero(closed):
+        text = (
+            f"Fleet {list(fleets)[fleet]} has caught nothing since "
+            f"{labels[np.flatnonzero(catch_t[fleet])[-1]]}, but MSY and the projections give it "
+            f"{percent(shares[fleet])} of the catch, {cure}"
         )
-        if share >= LEAST_SHARE and not last and catch_t.any()
-    ]
-    if not texts and (moved := np.abs(shares - case.last_shares).sum() / 2) > LARGE_REALLOCATION:
-        texts = [
+        yield Finding("warning", name, text, (MSY, ADVICE))
+    moved = np.abs(shares - case.last_shares).sum() / 2
+    if moved > LARGE_REALLOCATION and not closed.any():
+        text = (
             f"MSY and the projections give {percent(moved)} of the catch to other fleets than took "
             f"it in {labels[-1]}"
-        ]
-    for text in texts:
-        cure = f", as over the last {RECENT_YEARS} years fished. State each fleet's `share`."
-        yield Finding("warning", case.scenario.name, text + cure, (MSY, ADVICE))
+        )
+        if is_stated:
+            text += ". Past harvest rates are not like that at MSY: read harvest_rate_over_msy."
+            yield Finding("warning", name, text, (MSY,))
+        else:
+            yield Finding("warning", name, f"{text}, {cure}", (MSY, ADVICE))
 
 
 def _level_warnings(case: Case, name: str) -> Iterator[str]:

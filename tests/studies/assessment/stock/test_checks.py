@@ -6,6 +6,8 @@ from leadline.studies.assessment.stock.checks import describe_stock
 from leadline.studies.loading import load_study
 from tests.support.small_stock import AGES, DATA, FROM_TABLE, LINE, NET, small_study
 
+FISHED = DATA.removesuffix("2006,0,0,0\n")
+
 
 def findings(kind, scenario, tables):
     stock, fishery = build_stock(scenario, tables), read_fishery(scenario, tables)
@@ -50,5 +52,6 @@ def test_notes_say_what_was_understood(tmp_path):
     ],
 )
 def test_slips_get_a_warning(tmp_path, keys, warning):
-    assert findings("warning", *small_study(tmp_path)) == []
-    assert warning in " ".join(findings("warning", *small_study(tmp_path, **keys)))
+    assert findings("warning", *small_study(tmp_path, data=FISHED)) == []
+    changed = small_study(tmp_path, **{"data": FISHED} | keys)
+    assert warning in " ".join(findings("warning", *changed))

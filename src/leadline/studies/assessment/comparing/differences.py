@@ -67,7 +67,7 @@ def _status(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
     if changes.empty:
         return
     if (changes["verdict"] == SAME).all():
-        yield "The stock status is the same in both."
+        yield "The estimates give the same stock status in both."
         return
     rows = changes[changes["quantity"] == "total_depletion"]
     latest = rows[rows["when"] == "latest"]

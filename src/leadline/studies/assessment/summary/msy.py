@@ -12,8 +12,8 @@ from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.strategies import CatchSchedule, IndexTrend
 
 MANY_ON_THE_CAP = 0.2
-FAR_ABOVE_MSY = 1.2
-"""Any constant catch above MSY runs the stock down, but slowly and within MSY's own error."""
+FAR_ABOVE_MSY = 1.25
+"""A safe catch nearer to MSY is within its usual error, and runs the stock down only slowly."""
 
 
 def msy_on_the_cap(
@@ -58,5 +58,5 @@ def above_msy(case: Case, strategy: str, safe: SafeCatch | None, msy_t: float) -
         yield (
             f"Under {strategy}, the safe level takes far more than the MSY of {number(msy_t)} t a "
             "year. It meets the constraints only by running the stock down until the projection "
-            "ends, and cannot be kept up. Make projection.until later to see what lasts."
+            "ends. To find a catch that can be kept up, make projection.until later."
         )

@@ -16,6 +16,7 @@ from leadline.studies.assessment.sources.fit.residual_checks import residual_war
 BEYOND_INTERVAL = 0.025
 MANY_UNDETERMINED = 0.2
 MANY_FAILED = 0.02
+NEAR_THE_LIMIT = 0.9
 LOPSIDED = 0.85
 """A best fit with more than this share of the refits on one side is far from their middle."""
 MATERIAL = 0.05
@@ -48,7 +49,7 @@ def judge_best_fit(
 ) -> list[Finding]:
     """Residuals are those of the `posterior`, if the estimates are its medians."""
     warnings = [
-        *_search_warnings(problem, best),
+        *_search_warnings(problem, best, posterior),
         *_undetermined(problem, posterior is not None),
         *residual_warnings(problem, posterior or best),
     ]
@@ -91,26 +92,38 @@ def judge_refits(scenario: str, problem: Problem, sample: Fits) -> list[Finding]
     return findings
 
 
-def judge_centre(scenario: str, best: Fits, refits: Fits) -> list[Finding]:
-    """The status is the best fit's and the risks are the refits', so the two must be alike."""
+def judge_centre(scenario: str, best: Fits, sample: Fits, chains: int = 0) -> list[Finding]:
+    """Whether the best fit is among the replicates, on which the risks rest."""
+    if chains and sample.recruitment_residuals.any():
+        return []  # over so many parameters, the mode is no typical stock
     (estimate,), others = (
-        fits.mature_biomass_t[:, -1] / fits.unfished_mature_biomass_t for fits in (best, refits)
+        fits.mature_biomass_t[:, -1] / fits.unfished_mature_biomass_t for fits in (best, sample)
     )
     count, middle = len(others), float(np.median(others))
     above, below = (int(np.sum(sign * (others - estimate) > 1e-4 * estimate)) for sign in (1, -1))
     most = max(above, below)
-    # Few refits may all fall on one side by chance: ask for three standard errors beyond half.
-    if most < count / 2 + 1.5 * count**0.5:
-        return []
-    is_far = most > LOPSIDED * count and abs(middle - estimate) > MATERIAL * estimate
-    if not is_far and most < (1 - BEYOND_INTERVAL) * count:
+    is_outside = most >= (1 - BEYOND_INTERVAL) * count
+    is_material = abs(middle - estimate) > MATERIAL * estimate
+    is_far = most > LOPSIDED * count and is_material
+    # A few replicates may fall on one side by chance: ask for three standard errors beyond half.
+    is_sure = most >= count / 2 + 1.5 * count**0.5
+    if not (is_sure and (is_outside and is_material if chains else is_outside or is_far)):
         return []
     text = (
         f"The best fit puts mature biomass at {percent(estimate)} of unfished, but {most:,} of "
-        f"{count:,} refits put it {'higher' if above > below else 'lower'}, with a median of "
-        f"{percent(middle)}. The risks rest on the refits, so the status and the advice describe "
-        'different stocks. With uncertainty.method = "mcmc" they describe the same ones.'
+        f"{count:,} replicates put it {'higher' if above > below else 'lower'}, with a median of "
+        f"{percent(middle)}. "
     )
+    if chains:
+        text += (
+            "The status and the risks are the posterior's, and owe much to the priors and bounds. "
+            "Vary those in scenarios, and run `leadline diagnose`."
+        )
+    else:
+        text += (
+            "The risks rest on the replicates, so the status and the advice describe different "
+            'stocks. With uncertainty.method = "mcmc" they describe the same ones.'
+        )
     return [Finding("warning", scenario, text)]
 
 
@@ -132,12 +145,14 @@ def _bounds(scenario: str, problem: Problem, best: Fits) -> Iterator[Finding]:
             yield Finding("warning" if name == "initial_f" else "note", scenario, text)
 
 
-def _search_warnings(problem: Problem, best: Fits) -> Iterator[str]:
+def _search_warnings(problem: Problem, best: Fits, posterior: Fits | None) -> Iterator[str]:
     if not best.converged[0]:
         yield "The search for the best fit did not converge, so better parameters may exist."
     worst = int(best.harvest_rate[0].argmax())
     highest = problem.stock.max_harvest_rate
-    if held_by_catch(problem, best)[0]:
+    # A posterior's mode may lie against the limit though few of its draws come near.
+    is_near = np.median((posterior or best).harvest_rate.max(axis=1)) > NEAR_THE_LIMIT * highest
+    if is_near and held_by_catch(problem, best)[0]:
         yield (
             f"The fit is held at the highest harvest rate allowed, {highest:g}, in "
             f"{problem.fishery.year_labels[worst]}: the stock is the smallest that could have "

@@ -95,4 +95,4 @@ def _is_too_close(problem: Problem, fits: Fits, residuals: Floats) -> bool:
         )
     if freedom < 1 or (ratio := max(squares / freedom, 1e-300)) > LEAST_SCATTER**2:
         return False
-    return freedom / 2 * (log(ratio) + 1 - ratio) < log(CHANCE)  # Chernoff's bound on that tail
+    return bool(freedom / 2 * (log(ratio) + 1 - ratio) < log(CHANCE))  # Chernoff's bound

@@ -36,7 +36,8 @@ def summarise_fit(
         found += judge_chains(name, problem, sample, tables["convergence"])
     elif sample:
         found += findings.judge_refits(name, problem, sample)
-        found += findings.judge_centre(name, fit, sample)
+    if sample:
+        found += findings.judge_centre(name, fit, sample, chains)
     parameters = {key: getattr(sample or fit, key) for key in ("r0", "productivity", "initial_f")}
     return SourceSummary(fit, sample, tables, found, parameters)
 
