@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from leadline import figures
 from leadline.comparison import compare
+from leadline.studies.assessment.report.sections import sections
 from leadline.studies.assessment.sources.fit.estimate import fit, refit
 from leadline.studies.assessment.sources.fit.findings import judge_centre
 from tests.support.comparing import finished
@@ -80,3 +82,11 @@ def test_another_seed_moves_a_median_within_its_error(tmp_path):
     assert len(moved) > 100
     assert (moved.mc_se > 0).all()
     assert not moved.clear.any()
+
+
+def test_the_report_says_that_its_estimates_are_medians(tmp_path):
+    results = finished(trawled(tmp_path), tmp_path / "out", overrides=MCMC)
+    keys = sections(results)[0].parts[0]
+    assert "posterior median" in keys.parts[0].detail
+    for name in ("fan", "kobe", "index-fit"):
+        assert "posterior median" in figures(results)[name].caption
