@@ -116,11 +116,15 @@ def reference_table(
     values = np.array(list(found.values()))
     unbounded = values > 1e200
     reason = "blank where the stock withstands the greatest harvest rate"
+    estimate, lower, upper, error = np.where(unbounded, np.nan, values)
     return pd.DataFrame(
         {
             "scenario": name,
             "quantity": [key.removesuffix("_t") for key in keys],
-            **dict(zip(found, np.where(unbounded, np.nan, values), strict=True)),
+            "estimate": estimate,
+            "lower": lower,
+            "upper": upper,
             "note": np.where(unbounded.any(axis=0), reason, ""),
+            "mc_se": error,
         }
     )

@@ -59,12 +59,14 @@ def _fits(
 
     names = list(_quantities(problem, best))
     found = estimates(values(best), values(sample) if sample else None, chains)
+    error = found.pop("mc_se")  # released columns keep their places
     # Likelihoods are compared at their optima.
-    found["estimate"][names.index("nll")], found["mc_se"][names.index("nll")] = best.nll[0], 0
+    found["estimate"][names.index("nll")], error[names.index("nll")] = best.nll[0], 0
     return tidy(
         {"scenario": name, "quantity": names},
         **found,
         at_bound=np.pad(best.at_bound[0], (0, len(names) - len(problem.parameters))),
+        mc_se=error,
         best_fit=values(best)[0],
     )
 
