@@ -4,10 +4,8 @@ From the repository's root: python -m benchmarks.true_risk [--stocks N] [CASE ..
 """
 
 import argparse
-import re
 import tempfile
 import zlib
-from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -15,9 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.support.panel import ROWS, try_advice, warnings_on
+from tests.support.panel import ROWS, try_advice
 
-STOCKS, STOCKS_OF_A_CASE, STOCKS_FOR_ALARMS = 1000, 300, 100
+STOCKS, STOCKS_OF_A_CASE = 1000, 300
 
 
 def told(row, **changes):
@@ -77,15 +75,9 @@ def measure(pool, title, row, stocks):
     print(f"| {title} | {stocks:,} | {' | '.join(cells)} | {misses} |", flush=True)
 
 
-def false_alarms(pool, name, stocks):
-    found = each_stock(pool, warnings_on, ROWS[name], name, stocks)
-    kinds = Counter(re.sub(r"[\d.,]*\d", "N", text)[:70] for texts in found for text in texts)
-    print(f"{name}: {sum(map(bool, found))} of {stocks} have a warning: {dict(kinds)}", flush=True)
-
-
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.true_risk", description=__doc__)
-    parser.add_argument("cases", nargs="*", help="rows, the starts of cases' titles, or 'alarms'")
+    parser.add_argument("cases", nargs="*", help="rows, or the starts of cases' titles")
     parser.add_argument("--stocks", type=int, help="for each")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
@@ -106,9 +98,6 @@ def main():
                         change(ROWS[name]),
                         options.stocks or STOCKS_OF_A_CASE,
                     )
-        if "alarms" in options.cases or not options.cases:
-            for name in ROWS:
-                false_alarms(pool, name, options.stocks or STOCKS_FOR_ALARMS)
 
 
 if __name__ == "__main__":

@@ -38,7 +38,8 @@ def test_one_command_runs_a_study_and_tests_its_advice(tested):
     _, out, said = tested
     assert read_table(out, "self_test")["truth"].tolist() == ["base", ODD]
     assert "Self-test of scenario base: in 20 simulated stocks" in said
-    assert f"Warning: Self-test of scenario base, if scenario {ODD} is the truth" in said
+    assert f"Warning: [base] Self-test of scenario base, if scenario {ODD} is the truth" in said
+    assert "riskier than it says" in read_table(out, "safe_catch")["warning"].iloc[0]
     assert "95% interval held the truth" in said
 
 

@@ -3,31 +3,18 @@
 import pandas as pd
 
 from leadline.studies.loading import load_study, make_plan
+from tests.support import trawl
 from tests.support.running import summarise, write_study
 
 _CATCH = """150 300 450 600 700 800 850 900 900 850 800 780 760 740 700
 680 650 620 600 580 560 540 520 500 480 470 460 450 450 450"""
 _CPUE = """27.8 19.0 23.4 20.7 19.8 18.9 15.2 16.1 14.1 18.1 13.1 11.7 11.1 10.2 9.4
 9.5 9.9 9.1 9.8 8.8 8.9 10.0 9.3 8.6 8.9 9.6 11.0 9.4 9.6 10.8"""
-STUDY = """format = 1
-data.file = "data.csv"
-model.catch_timing = "mid"
-uncertainty.replicates = 100
-projection = { until = "last+15", trials = 64, recruitment_cv = 0.5 }
-[stock]
-sexes = 1
-max_age = 20
-natural_mortality = 0.2
-length_unit = "cm"
-growth = { curve = "von_bertalanffy", linf = 62, k = 0.22, t0 = -0.6 }
-weight = { a = 1.4e-5, b = 3 }
-maturity = { curve = "logistic", length50 = 38, length95 = 46 }
-[fleets.trawl]
-catch = { column = "catch", unit = "t" }
-selectivity = { curve = "logistic", length50 = 34, length95 = 42 }
-[parameters]
-r0 = { bounds = [1e5, 1e9] }
-steepness = 0.7
+_STOCK = trawl.STOCK.replace("1e8", "1e9").replace("trials = 16", "trials = 64")
+STUDY = (
+    _STOCK.replace(trawl.INDEX, "")
+    + """[uncertainty]
+replicates = 100
 [strategies.quota]
 rule = "constant_catch"
 levels = { from = 0, to = 1200, step = 50 }
@@ -40,7 +27,8 @@ when = "ever"
 event = "limit"
 at_most = 0.1
 """
-INDEX = '[indices.cpue]\nfleet = "trawl"\ncolumn = "cpue"\n'
+)
+STEADY_PAST = "taken as steady in the past"
 MCMC = {"uncertainty": {"method": "mcmc", "replicates": 400, "thinning": 100, "warm_up": 5000}}
 
 
@@ -49,7 +37,7 @@ def data():
     return pd.DataFrame(columns, pd.RangeIndex(1995, 2025, name="year"))
 
 
-def trawled(folder, table=None, more="", index=INDEX):
+def trawled(folder, table=None, more="", index=trawl.INDEX):
     """`more` continues the index's keys."""
     table = data() if table is None else table
     return write_study(folder, STUDY + index + more, data_csv=table.to_csv())
@@ -61,7 +49,9 @@ class Assessed:
     def __init__(self, path, overrides=None):
         study = load_study(path, overrides=overrides)
         summary = summarise(study)
-        self.tables, self.findings = summary.tables, summary.findings + make_plan(study).describe()
+        found = summary.findings + make_plan(study).describe()
+        # The right values are those of a steady past, of which every run here is warned.
+        self.tables, self.findings = summary.tables, [f for f in found if STEADY_PAST not in f.text]
         self.warnings = [f.text for f in self.findings if f.kind == "warning"]
         self.advice = " ".join(f.text for f in self.findings if f.kind == "advice")
 

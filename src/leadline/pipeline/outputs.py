@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 
+import pandas as pd
+
 from leadline.core.errors import InputError
 from leadline.report.common import provenance
 from leadline.report.csv_files import write_tables
@@ -51,7 +53,7 @@ def write_outputs(results: Results) -> None:
     tables = [f"{name}.csv" for name in results.tables]
     withdraw_outputs(results.out, results.store, lambda n: n.endswith(".csv") and n not in tables)
     _reserve(results, [*tables, REPORT])
-    write_tables(results.tables, results.out)
+    write_tables(_tables(results), results.out)
     write_report(results, results.out)
 
 
@@ -66,7 +68,7 @@ def rebuild_outputs(out: Folder, *, images: bool, workbook: bool) -> list[str]:
             from leadline.report.workbook import to_xlsx  # openpyxl is slow to import
 
             _reserve(results, [WORKBOOK])
-            results.out.write_bytes(WORKBOOK, to_xlsx(results.tables))
+            results.out.write_bytes(WORKBOOK, to_xlsx(_tables(results)))
             written.append(WORKBOOK)
         if images:
             drawn = figures(results).items()
@@ -85,6 +87,10 @@ def withdraw_outputs(out: Folder, store: Store, is_stale: Callable[[str], bool])
         for name in stale:
             out.remove(name)
         store.write_record("outputs", [name for name in ours if name not in stale])
+
+
+def _tables(results: Results) -> dict[str, pd.DataFrame]:
+    return {**results.tables, **kind_named(results.kind).marking(results)}
 
 
 def _reserve(results: Results, names: Collection[str]) -> None:

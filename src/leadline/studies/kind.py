@@ -74,6 +74,8 @@ class Kind:
     """Without it, `compare` matches the rows of the declared tables by their labels."""
     diagnosing: Checking | None = None
     self_testing: Checking | None = None
+    marking: Callable[[Results], Mapping[str, pd.DataFrame]] = lambda _: {}
+    """The tables to write in place of stored ones, with the warnings of those checks in them."""
     monitor: Callable[[Any], Monitor] | None = None
     """From the kind's plan. With it, the kind can be reassessed into an archive."""
 

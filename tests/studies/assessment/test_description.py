@@ -7,7 +7,8 @@ COLUMN = {'effort = "effective_effort_2pct"': 'column = "cpue"\ncv = 0.2\neffici
 
 
 def findings(kind, path):
-    return [found.text for found in make_plan(load_study(path)).describe() if found.kind == kind]
+    study = load_study(path, overrides={"recruitment.cv": 0.2})
+    return [found.text for found in make_plan(study).describe() if found.kind == kind]
 
 
 def test_notes_say_what_is_fitted_and_asked(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from leadline.core.errors import InputError
-from tests.support.sound_stocks import KINDS, sound_study
+from tests.support.panel import ROWS, warnings_on
 from tests.support.trawled import Assessed, data, trawled
 
 SEINE = '[fleets.seine]\ncatch = { column = "seine", unit = "t" }\nselectivity = [0, 1, 1, 0]\n'
@@ -22,11 +22,20 @@ def test_the_sound_study_is_quiet_though_its_safe_catch_is_a_little_above_msy(tm
     assert run.warnings == []
 
 
-@pytest.mark.parametrize("seed", range(len(KINDS)))
-def test_sound_simulated_studies_are_quiet(tmp_path, seed):
-    kind, more = KINDS[seed]._replace(recruitment_cv=0), "[uncertainty]\nreplicates = 50"
-    path = sound_study(tmp_path, kind, seed, stated=seed % 2, indices=2, more=more)
-    assert Assessed(path).warnings == []
+@pytest.mark.parametrize("row", "ABCE")
+def test_sound_simulated_studies_are_quiet(tmp_path, row):
+    assert warnings_on(ROWS[row], 1, tmp_path) == []
+
+
+def test_a_rule_that_is_spared_the_creep_is_warned_of_and_is_riskier_without_that(tmp_path):
+    rule = {"rule": "index_trend", "index": "cpue", "levels": {"from": 0, "to": 900, "step": 25}}
+    path, follows = trawled(tmp_path, more="efficiency_creep = 0.03"), {"follows": "recorded"}
+    spared, misled = (Assessed(path, {"strategies.quota": each}) for each in (rule, rule | follows))
+    assert 'Write follows = "recorded"' in spared.warnings[-1]
+    assert "follows index cpue freed of its efficiency creep" in spared.advice
+    assert "creep" not in " ".join(misled.warnings)
+    assert "follows index cpue as recorded" in misled.advice
+    assert misled.safe_t < 0.8 * spared.safe_t
 
 
 def test_a_late_start_is_warned_of_unless_the_start_is_stated(tmp_path):
@@ -152,7 +161,7 @@ def test_a_safe_catch_that_only_a_short_projection_allows_is_warned_of(tmp_path,
     (warning,) = [text for text in run.warnings if "MSY" in text]
     assert "far more than the MSY of 563 t" in warning
     assert all(warning in cell for cell in run.tables["safe_catch"].warning)
-    assert set(run.tables["history"].warning) == {""}
+    assert not run.tables["history"].warning.str.contains("MSY").any()
 
 
 def test_msy_on_the_highest_harvest_rate_marks_only_what_rests_on_it(tmp_path):

@@ -21,6 +21,7 @@ def describe_case(case: Case) -> list[Finding]:
     name, findings = case.scenario.name, list(_share_warnings(case))
     for strategy in case.projections:
         texts = (*_level_warnings(case, strategy), *_idle_strategy(case, strategy))
+        texts += tuple(_unseen_creep(case, strategy))
         findings += [Finding("warning", name, text, (advice_on(strategy),)) for text in texts]
     texts = (*_threshold_warnings(case), *_stray_questions(case))
     findings += [Finding("warning", name, text, (ADVICE,)) for text in texts]
@@ -99,18 +100,8 @@ def _threshold_warnings(case: Case) -> Iterator[str]:
 
 def _stray_questions(case: Case) -> Iterator[str]:
     if case.projections:
-        yield from _steady_recruitment(case)
         yield from _inherited_titles(case)
         yield from _reversed_constraints(case)
-
-
-def _steady_recruitment(case: Case) -> Iterator[str]:
-    noise = next(iter(case.projections.values())).noise
-    if case.source.residual_years and not (noise.recruitment_sigma or noise.resampled_years):
-        yield (
-            "Recruitment varies in the fit but not in the projection, which understates the "
-            "risk. Give projection.recruitment_cv, or resample_residuals."
-        )
 
 
 def _idle_strategy(case: Case, name: str) -> Iterator[str]:
@@ -136,6 +127,19 @@ def _idle_strategy(case: Case, name: str) -> Iterator[str]:
             )
         case IndexTrend(review_interval=interval) if interval >= years:
             yield f"Strategy {name} has no review by {last}, so it is a constant catch."
+
+
+def _unseen_creep(case: Case, name: str) -> Iterator[str]:
+    settings = case.scenario.settings
+    strategy = settings.strategies[name]
+    if not isinstance(strategy, IndexTrend) or "follows" in strategy.model_fields_set:
+        return
+    if settings.indices[strategy.index].efficiency_creep:
+        yield (
+            f"Strategy {name} is given index {strategy.index} freed of its efficiency creep, as if "
+            "the manager knew the creep. A rule that sees the index as recorded takes better gear "
+            'for more fish. Write follows = "recorded", or "corrected" if that is meant.'
+        )
 
 
 def _inherited_titles(case: Case) -> Iterator[str]:

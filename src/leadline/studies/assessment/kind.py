@@ -9,6 +9,7 @@ from leadline.studies.assessment.plan import AssessmentPlan
 from leadline.studies.assessment.report.sections import sections
 from leadline.studies.assessment.self_test.verdict import SELF_TEST
 from leadline.studies.assessment.self_test.work import self_test
+from leadline.studies.assessment.summary.marks import marked_by_checks
 from leadline.studies.assessment.tables import DIAGNOSTICS, TABLES
 from leadline.studies.kind import Checking, Comparing, Kind
 
@@ -22,5 +23,6 @@ KIND = Kind(
     comparing=Comparing(differences, _CHANGES, report.key_numbers, legends),
     diagnosing=Checking(diagnosis, DIAGNOSTICS),
     self_testing=Checking(self_test, SELF_TEST),
+    marking=marked_by_checks,
     monitor=AssessmentMonitor,
 )

@@ -16,7 +16,14 @@ def marked(table):
 
 def test_a_members_warning_stands_by_the_safe_catch_and_not_by_the_base_cases_status(tmp_path):
     out = tmp_path / "out"
-    arguments = [trawled(tmp_path, more=YOUNG), "--out", out, "--no-prefect", "--workers", 1]
+    arguments = [
+        trawled(tmp_path, more=YOUNG + "[recruitment]\ncv = 0.5"),
+        "--out",
+        out,
+        "--no-prefect",
+        "--workers",
+        1,
+    ]
     printed = commands.leadline("run", *arguments).stdout
     assert printed.count(SAID) == 1
     lines = {line[:12]: line for line in printed.splitlines()}

@@ -10,7 +10,6 @@ from leadline.core.formatting import (
     MISSING,
     down_to_error,
     exact,
-    listing,
     number,
     percent,
     plus_minus,
@@ -18,6 +17,7 @@ from leadline.core.formatting import (
 from leadline.results.finished import STATUS, Finding, advice_on
 from leadline.results.tidy import where, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
+from leadline.studies.assessment.advice.assumptions import assumptions
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.summary.projected import LARGEST_JUMP
 
@@ -51,7 +51,7 @@ class Advice:
             behind = (scenario, *(self._members if scenario == ENSEMBLE else ()))
             for text in texts:
                 yield Finding("advice", "", text, (advice_on(strategy.strategy),), behind)
-        yield from (Finding("advice", "", text) for text in self._multipliers())
+        yield from (Finding("advice", "", text) for text in self._assumptions())
 
     def bases(self) -> list[tuple[str, str]]:
         """The scenario and the strategy behind each piece of advice."""
@@ -147,18 +147,11 @@ class Advice:
             f"{self._labels[last['year'].max()]} are {'; '.join(chances)}."
         )
 
-    def _multipliers(self) -> Iterator[str]:
-        base = min(self._named, key=lambda s: (s.ensemble_weight == 0, bool(s.changes)))
-        factors = [
-            f"{exact(fleet.catch.multiplier)} for {name}"
-            for name, fleet in base.settings.fleets.items()
-            if fleet.catch != "none" and fleet.catch.multiplier != 1
-        ]
-        if factors and "strategies" in self._tables:
-            yield (
-                f"Today's catch is the recorded one times its multiplier, {listing(factors)}. "
-                "Levels count all that is caught in the same way, and not only what is recorded."
-            )
+    def _assumptions(self) -> Iterator[str]:
+        if "strategies" in self._tables:
+            behind = [s for s in self._named if s.name in self._members]
+            behind = behind or [s for s in self._named if s.name == self._base]
+            yield from assumptions(behind)
 
     def _strategies(self) -> Iterator[tuple[Any, str]]:
         """Each strategy, with the ensemble or else the first scenario that can speak for it."""

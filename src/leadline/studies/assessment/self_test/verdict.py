@@ -9,7 +9,7 @@ import pandas as pd
 
 from leadline.core.arrays import Floats
 from leadline.core.formatting import percent
-from leadline.results.finished import Finding
+from leadline.results.finished import STATUS, Finding, advice_on
 from leadline.results.specs import DRAWN, Column, TableSpec
 from leadline.results.tidy import records, tidy
 from leadline.scenarios.scenario import ENSEMBLE
@@ -63,6 +63,10 @@ class Names:
             return f"Self-test of {advice}" if self.is_named else "Self-test"
         return f"Self-test of {advice}, if {truth} is the truth"
 
+    def warning(self, text: str, *subjects: str) -> Finding:
+        scenario = "" if self.scenario == ENSEMBLE or not self.is_named else self.scenario
+        return Finding("warning", scenario, f"{self}: {text}", subjects)
+
 
 def judge(
     experiment: Experiment, names: Names, scores: Scores
@@ -78,12 +82,12 @@ def judge(
         "out. Widen the bounds of the parameters."
     ] * bool(failed)
     if assessed.sum() < 2:
-        return {}, [Finding("warning", "", f"{names}: {text}") for text in texts]
+        return {}, [names.warning(text) for text in texts]
     tables = {"self_test": _risks(labels, experiment, kept).assign(failed=failed)}
+    findings = [names.warning(text) for text in texts]
     if experiment.advisers[0].uncertainty.replicates:
-        tables["self_test_coverage"] = _coverage(labels, kept)
-        texts += _narrow_intervals(tables["self_test_coverage"])
-    findings = [Finding("warning", "", f"{names}: {text}") for text in texts]
+        tables["self_test_coverage"] = coverage = _coverage(labels, kept)
+        findings += [names.warning(text, STATUS) for text in _narrow_intervals(coverage)]
     return tables, [*_on_risks(names, experiment, tables["self_test"]), *findings]
 
 
@@ -144,7 +148,7 @@ def _on_risks(names: Names, experiment: Experiment, table: pd.DataFrame) -> Iter
     for row in records(table):
         allowed, true = allowed_risk(experiment.constraints[row["constraint"]]), row["true_risk"]
         text = (
-            f"{names}: in {row['stocks']:,} simulated stocks fished as advised under "
+            f"in {row['stocks']:,} simulated stocks fished as advised under "
             f"{row['strategy']}, the true risk for {row['constraint']} was "
             f"{with_error(true, row['mc_se'])}, where {100 * row['stated_risk']:.1f}% was stated."
         )
@@ -153,9 +157,11 @@ def _on_risks(names: Names, experiment: Experiment, table: pd.DataFrame) -> Iter
                 f" In {percent(row['beyond_grid'])} of them every level was safe: add higher ones."
             )
         if true - 2 * row["mc_se"] > allowed and true > TOLERATED * row["stated_risk"]:
-            yield Finding("warning", "", f"{text} The advice is riskier than it says.")
+            yield names.warning(
+                f"{text} The advice is riskier than it says.", advice_on(row["strategy"])
+            )
         else:
-            yield Finding("advice", "", text)
+            yield Finding("advice", "", f"{names}: {text}")
 
 
 def _narrow_intervals(table: pd.DataFrame) -> Iterator[str]:

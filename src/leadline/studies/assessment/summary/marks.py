@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterable, Mapping
 
 import pandas as pd
 
-from leadline.results.finished import MSY, STATUS, Finding, advice_on
+from leadline.results.finished import MSY, STATUS, Finding, Results, advice_on
 from leadline.scenarios.scenario import ENSEMBLE
 
+_MARKED = ("history", "reference_points", "safe_catch", "advice")
 _MOST_IN_A_CELL = 5
 
 
@@ -49,3 +50,18 @@ class Marks:
         if (more := len(texts) - _MOST_IN_A_CELL) > 0:
             texts[_MOST_IN_A_CELL:] = [f"{more:,} more are in the report."]
         return " | ".join(texts)
+
+
+def marked_by_checks(results: Results) -> dict[str, pd.DataFrame]:
+    """The tables that have the column, with the warnings of diagnostics and self-tests added."""
+    stored = results.tables
+    names = [name for name in _MARKED if name in stored and "warning" in stored[name]]
+    if not (results.diagnostic_warnings and names):
+        return {}
+    scenarios, tables = stored["scenarios"], {name: stored[name].copy() for name in names}
+    members = scenarios["scenario"][scenarios["projected"] & (scenarios["ensemble_weight"] > 0)]
+    Marks(results.diagnostic_warnings, members.tolist()).add_to(tables, {})
+    for name, table in tables.items():
+        cells = zip(stored[name]["warning"].fillna(""), table["warning"], strict=True)
+        table["warning"] = [" | ".join(filter(None, pair)) for pair in cells]
+    return tables

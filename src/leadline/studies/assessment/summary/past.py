@@ -38,7 +38,7 @@ def summarise_past(work: Work, read: Read) -> tuple[SourceSummary, Response]:
         tables["catches"] = tidy(
             axes, catch_t=source.fishery.catch_t, future_share=source.shares[:, None]
         )
-    status = Response.mean_of((sampled or series)["mature_depletion"][:, -1].copy())
+    status = Response.mean_of((sampled or series)["mature_depletion"][:, -1].copy(), source.chains)
     findings = [*own.findings, *msy_on_the_cap(work.case, best, points)]
     return replace(own, tables=own.tables | tables, findings=findings), status
 

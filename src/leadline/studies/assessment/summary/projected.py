@@ -94,7 +94,8 @@ class Projected:
             return Response.absent(f"its levels are in {self.level_unit}, not {unit}")
         if self.safe.estimate is None:
             return Response.absent(_NO_SAFE_CATCH[self.safe.outcome])
-        return Response(self.safe.level, self.safe.estimate.deviations)
+        estimate = self.safe.estimate
+        return Response(self.safe.level, estimate.deviations, chains=estimate.chains)
 
 
 def grid_of(work: Work, strategy: str) -> Grid:

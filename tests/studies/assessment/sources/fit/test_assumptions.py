@@ -6,28 +6,16 @@ import pytest
 from leadline import InputError
 from leadline.studies.assessment.sources.fit.estimate import fit
 from leadline.studies.loading import load_study, make_plan
+from tests.support import trawl
 from tests.support.fitting import problem_of
 from tests.support.running import summarise, write_study
 from tests.support.varying import EXAMPLE, FUTURE_ONLY, example_with
 
 RESIDUALS = {"parameters.recruitment_residuals": {"sigma": 0.5}}
-STEADY_CATCH = """
-format = 1
-data.file = "data.csv"
-model.catch_timing = "mid"
-parameters = { r0 = 2e6, steepness = 0.7, initial_f = 0.1138 }
-[stock]
-sexes = 1
-max_age = 20
-natural_mortality = 0.2
-length_unit = "cm"
-growth = { curve = "von_bertalanffy", linf = 62, k = 0.22, t0 = -0.6 }
-weight = { a = 1.4e-5, b = 3 }
-maturity = { curve = "logistic", length50 = 38, length95 = 46 }
-[fleets.trawl]
-catch = { column = "catch", unit = "t" }
-selectivity = { curve = "logistic", length50 = 34, length95 = 42 }
-"""
+STEADY_CATCH = (
+    trawl.STOCK.partition("[indices")[0]
+    + "[parameters]\nr0 = 2e6\nsteepness = 0.7\ninitial_f = 0.1138"
+)
 
 
 def plan_of(changes, study=EXAMPLE):

@@ -6,7 +6,7 @@ The figures are the calibration panel's, in docs/methods/true-risk.md.
 from collections.abc import Iterator
 
 from leadline.core.formatting import percent
-from leadline.results.finished import Finding, findings_of
+from leadline.results.finished import ADVICE, STATUS, Finding, findings_of
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.sources.fit.problem import Problem
 
@@ -16,8 +16,9 @@ _INSTEAD = "Write [recruitment] with its cv"
 
 
 def describe_assumptions(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
-    warnings = [*_recruitment(scenario, problem), *_initial_fishing(scenario, problem)]
-    return findings_of(scenario.name, _sampling(scenario), warnings)
+    found = findings_of(scenario.name, _sampling(scenario), _initial_fishing(scenario, problem))
+    on_risk = _recruitment(scenario, problem)
+    return found + [Finding("warning", scenario.name, text, (STATUS, ADVICE)) for text in on_risk]
 
 
 def _sampling(scenario: AssessmentScenario) -> Iterator[str]:

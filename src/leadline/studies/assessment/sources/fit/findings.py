@@ -32,7 +32,7 @@ def describe_problem(scenario: AssessmentScenario, problem: Problem) -> list[Fin
 
 def _parameter_note(problem: Problem) -> str:
     parts = list(map(_parameter_phrase, problem.parameters))
-    if residuals := np.count_nonzero(problem.residual_sigma):
+    if residuals := np.count_nonzero(problem.innovation_sigma):
         parts.append(f"{residuals} recruitment residuals estimated")
     return f"Parameters: {'; '.join(parts)}."
 
@@ -53,7 +53,9 @@ def judge_best_fit(
         *_undetermined(problem, posterior is not None),
         *residual_warnings(problem, posterior or best),
     ]
-    return [*_bounds(scenario, problem, best), *(Finding("warning", scenario, w) for w in warnings)]
+    # Over so many cohorts the mode is no typical stock, and the chains are judged instead.
+    bounds = () if posterior and problem.variation else _bounds(scenario, problem, best)
+    return [*bounds, *(Finding("warning", scenario, text) for text in warnings)]
 
 
 def held_by_catch(problem: Problem, fits: Fits) -> Flags:
@@ -94,7 +96,7 @@ def judge_refits(scenario: str, problem: Problem, sample: Fits) -> list[Finding]
 
 def judge_centre(scenario: str, best: Fits, sample: Fits, chains: int = 0) -> list[Finding]:
     """Whether the best fit is among the replicates, on which the risks rest."""
-    if chains and sample.recruitment_residuals.any():
+    if chains and sample.innovations.any():
         return []  # over so many parameters, the mode is no typical stock
     (estimate,), others = (
         fits.mature_biomass_t[:, -1] / fits.unfished_mature_biomass_t for fits in (best, sample)
@@ -146,7 +148,7 @@ def _bounds(scenario: str, problem: Problem, best: Fits) -> Iterator[Finding]:
 
 
 def _search_warnings(problem: Problem, best: Fits, posterior: Fits | None) -> Iterator[str]:
-    if not best.converged[0]:
+    if not (best.converged[0] or (posterior and problem.variation)):
         yield "The search for the best fit did not converge, so better parameters may exist."
     worst = int(best.harvest_rate[0].argmax())
     highest = problem.stock.max_harvest_rate

@@ -89,10 +89,8 @@ def _is_too_close(problem: Problem, fits: Fits, residuals: Floats) -> bool:
     freedom = residuals.shape[1] - 1 - sum(p.estimated for p in problem.parameters)
     if len(fits) == 1:
         # A best fit moves misfit into the recruitment residuals. Their sum is still chi-squared.
-        fitted = problem.residual_sigma > 0
-        squares += np.sum(
-            (fits.recruitment_residuals[0, fitted] / problem.residual_sigma[fitted]) ** 2
-        )
+        fitted = problem.innovation_sigma > 0
+        squares += np.sum((fits.innovations[0, fitted] / problem.innovation_sigma[fitted]) ** 2)
     if freedom < 1 or (ratio := max(squares / freedom, 1e-300)) > LEAST_SCATTER**2:
         return False
     return bool(freedom / 2 * (log(ratio) + 1 - ratio) < log(CHANCE))  # Chernoff's bound

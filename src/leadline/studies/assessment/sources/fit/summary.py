@@ -23,17 +23,19 @@ def summarise_fit(
     fit = Fits.of(problem, (read(unit.key) for _, unit in best.parts))
     sample, chains = None, chain_count(problem, uncertainty)
     if uncertainty.replicates:
-        sample = Fits.of(problem, (read(unit.key) for _, unit in source.parts), source.count)
+        stored = [read(unit.key) for _, unit in source.parts]
+        sample = Fits.of(problem, stored, source.count)
     posterior = sample if chains else None
     tables = {
         "fits": _fits(name, problem, fit, sample, chains),
         "index_fit": _index_fit(name, problem, posterior or fit),
-        "refits": _refits(name, uncertainty.method, problem, sample).assign(chains=chains),
+        "refits": _refits(name, problem, sample, chains),
     }
     found = findings.judge_best_fit(name, problem, fit, posterior)
     if sample and chains:
-        tables["convergence"] = convergence_table(name, problem, sample, chains)
-        found += judge_chains(name, problem, sample, tables["convergence"])
+        drawn = Fits.of(problem, stored, sum(len(numbers) for numbers, _ in source.parts))
+        tables["convergence"] = convergence_table(name, problem, drawn, chains)
+        found += judge_chains(name, problem, drawn, tables["convergence"])
     elif sample:
         found += findings.judge_refits(name, problem, sample)
     if sample:
@@ -87,12 +89,12 @@ def _index_fit(name: str, problem: Problem, fits: Fits) -> pd.DataFrame:
     )
 
 
-def _refits(name: str, method: str, problem: Problem, sample: Fits | None) -> pd.DataFrame:
+def _refits(name: str, problem: Problem, sample: Fits | None, chains: int) -> pd.DataFrame:
     failed = ~sample.converged if sample else np.zeros(0, np.bool_)
     at_bound = sample.at_bound if sample else np.zeros((0, len(problem.parameters)), np.bool_)
     r0, productivity, initial_f = at_bound.sum(axis=0)
     return tidy(
-        {"scenario": [name], "method": method if sample else "best_fit"},
+        {"scenario": [name], "method": "mcmc" if chains else "bootstrap" if sample else "best_fit"},
         replicates=len(failed),
         failed=failed.sum(),
         at_bound=at_bound.any(axis=1).sum(),
@@ -100,4 +102,5 @@ def _refits(name: str, method: str, problem: Problem, sample: Fits | None) -> pd
         productivity_at_bound=productivity,
         initial_f_at_bound=initial_f,
         at_max_harvest_rate=findings.held_by_catch(problem, sample).sum() if sample else 0,
+        chains=chains,
     )
