@@ -9,12 +9,9 @@ from time import process_time
 import numpy as np
 from scipy.optimize import minimize
 
-from leadline.studies.assessment.sources.fit.estimate import (
-    fit,
-    refit,
-    refit_starts,
-    resample,
-)
+from leadline.studies.assessment.sources.fit.bootstrap import resample
+from leadline.studies.assessment.sources.fit.estimate import optima, refit
+from leadline.studies.assessment.sources.fit.starts import refit_starts
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 from tests.support.fitting import problem_of
 from tests.support.scipy_search import AS_GOOD, WHISKERY_FITS, gaps_to_scipy
@@ -30,14 +27,14 @@ def scipy_refit(problem, best, seed, numbers):
     nudges = 1e-8 * np.eye(len(free) + 1, len(free), k=-1)
 
     def value_and_gradient(shares, targets):
-        points = np.repeat(point, len(nudges), axis=0)
+        points = np.repeat(point[:1], len(nudges), axis=0)
         points[:, free] = lower + span * (shares + nudges)
         (values,) = surface.evaluate(points, surface.misfit.objective, targets=targets)
         values = np.minimum(values, 1e3)  # a line search cannot back away from a higher cliff
         return values[0], (values[1:] - values[0]) / 1e-8
 
     options = {"method": "L-BFGS-B", "jac": True, "bounds": [(0, 1)] * len(free)}
-    sets = resample(surface, point, seed, numbers)
+    sets = resample(surface, point[:1], seed, numbers)
     return [
         min(
             minimize(value_and_gradient, (start[free] - lower) / span, (targets,), **options).fun
@@ -66,7 +63,7 @@ def measure() -> list[dict]:
     }
     rows = []
     for title, (problems, ours, theirs) in cases.items():
-        fits = [(problem, fit(problem)) for problem in problems]
+        fits = [(problem, optima(problem)) for problem in problems]
         rows += [
             (f"Refits, {title}", rate(refit, fits, ours), "per CPU second"),
             (f"Refits, {title}, by SciPy", rate(scipy_refit, fits, theirs), "per CPU second"),

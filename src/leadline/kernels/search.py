@@ -1,7 +1,7 @@
 """Minimising the objective within bounds, by damped Gauss-Newton steps (Levenberg-Marquardt).
 
 Each lane runs one search and takes up the next when it ends. No lane affects another, so a
-search gives the same bits whatever runs beside it.
+search gives the same bits whatever runs beside it: a lane that waits repeats its last evaluation.
 """
 
 from dataclasses import dataclass
@@ -11,22 +11,30 @@ import numpy as np
 from leadline.core.arrays import Flags, Floats, Ints
 from leadline.kernels.compiling import helper, inlined, kernel
 from leadline.kernels.history import INVERSE_R0, History, Model, simulate
-from leadline.kernels.lanes import Lanes, Mask, count, full_like, maximum, minimum, where
-from leadline.kernels.likelihood import Likelihood, Misfit, compare, predict
-from leadline.kernels.records import WIDTH, Record, Vectors, flat
+from leadline.kernels.lanes import Lanes, Mask, count, full_like, maximum, minimum, sqrt, where
+from leadline.kernels.likelihood import IMPOSSIBLE, Likelihood, Misfit, compare, predict
+from leadline.kernels.records import WIDTH, Record, flat
+from leadline.kernels.search_step import CUSHION, Scratch, propose, spring
+
+__all__ = ["Scratch", "Searches", "minimise"]
 
 MOST_STEPS = 500
+SETTLING_STEPS = 8
+"""The most for a search that holds its load, which only prepares a start for another."""
 TOLERANCE = 1e-8
 """A search has converged when no step promises to lower the objective by more than this."""
 CRAWL = 1e-5
 """It has also converged when its recent steps together gained less than this."""
 
 _FIRST_DAMPING, _LEAST_DAMPING = 1e-3, 1e-9
-_DIFFERENCE = 1e-8
-# Many optima lie on the *wall*, beyond which the catch cannot be taken. A search feels it as a
-# spring that begins this much shortfall before it, and so can slide along it.
-_CUSHION, _STIFFNESS = 1e-3, 1e5
+_DIFFERENCE, _ROUNDING = 3e-7, 1e-15
+_MOST_NUDGES, _MOST_CORRECTIONS = 8, 50
+_LINEAR = 0.1
+"""Beyond this relative change in the load, nothing is learnt about slopes."""
 _RUNNING, _CONVERGED, _GAVE_UP = 0.0, 1.0, 2.0
+
+_Bracket = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
+"""A correction and its miss: the one to try (with the last miss), one too low and one too high."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,9 @@ class Searches(Record):
     rows: int
     """Of a point."""
     free: Ints
-    """The rows of a point that are estimated."""
+    """1/r0, then the other rows of a point that are estimated."""
+    holds_r0: bool
+    """Whether each search keeps the r0 that it starts with."""
     targets: Floats
     """[set, term]"""
     target_set: Ints
@@ -53,42 +63,6 @@ class Searches(Record):
     """One number: how many searches have been taken up."""
 
 
-@dataclass(frozen=True)
-class Scratch(Record):
-    """The state of the searches under way."""
-
-    lower: Vectors
-    """[free] the bounds, alike in every lane."""
-    upper: Vectors
-    best: Vectors
-    """[free] the best point so far."""
-    residual: Vectors
-    """[term] there."""
-    weight: Vectors
-    pressure: Vectors
-    """How far into the cushion it is; negative outside."""
-    wall: Vectors
-    """[free] the gradient of the pressure."""
-    jacobian: Vectors
-    """[free, term] of the weighted residuals."""
-    gradient: Vectors
-    """[free]"""
-    curvature: Vectors
-    """[free, free] J'J, below the diagonal."""
-    factors: Vectors
-    """[free, free] the damped curvature, eliminated."""
-    step: Vectors
-    """[free]"""
-    pinned: Vectors
-    """[free] the bound at which the step must end, or NaN."""
-    objective: Vectors
-    steps: Vectors
-    status: Vectors
-    size: int
-    """How many coordinates are free."""
-    terms: int
-
-
 @kernel
 def minimise(
     model: Model,
@@ -99,41 +73,63 @@ def minimise(
     scratch: Scratch,
 ) -> None:
     objective, steps, free = scratch.objective, scratch.steps, searches.free
-    shortfall = misfit.shortfall
-    damping = promised = recent_gain = nudge = objective[0]
-    better = steps[0] == 0.0
+    damping = promised = recent_gain = nudge = tried = load = miss = objective[0]
+    better, most_steps = steps[0] == 0.0, SETTLING_STEPS if scratch.holds_load else MOST_STEPS
     while _hand_over(searches, scratch, history, misfit):
+        fresh = steps[0] == 0.0
         # Evaluate the point to try, a nudge of each coordinate from the best, and a draft step.
         # One loop does all three, so that the model is compiled into this kernel once.
         for column in range(-1, scratch.size + 1):
+            stepping = column < 0 or column == scratch.size
             if column == scratch.size:
-                promised = _propose(history, scratch, free, damping)
+                promised = propose(scratch, damping)
+                _correct(history, scratch, free, full_like(promised, 0.0))
             elif column >= 0:
-                nudge = _nudge(history, scratch, column, free[column])
-            shortfall[0] = simulate(model, history)
-            predict(likelihood, history, misfit)
-            tried = compare(likelihood, misfit) + _spring(shortfall[0] + _CUSHION)
+                nudge = _first_nudge(scratch, column)
+            unknown = full_like(promised, np.nan)
+            bracket = (full_like(promised, 0.0), unknown, unknown, unknown, unknown, unknown)
+            for left in range((_MOST_CORRECTIONS if stepping else _MOST_NUDGES) - 1, -1, -1):
+                if not stepping:
+                    _nudge(history, scratch, free, column, nudge)
+                misfit.shortfall[0] = simulate(model, history)
+                predict(likelihood, history, misfit)
+                springs, load = _strain(model, history)
+                tried = compare(likelihood, misfit) + springs
+                if stepping:
+                    miss, again = _miss(scratch, load, tried, promised)
+                    again = again & (miss != bracket[1]) & _active(scratch)
+                    if column < 0:
+                        again = again & ~fresh
+                    if left == 0 or count(again) == 0:
+                        break
+                    bracket = _narrowed(bracket, miss, again)
+                    _correct_where(history, scratch, free, bracket[0], again)
+                else:
+                    again = _unsettled(history, scratch, column, nudge, load) & _active(scratch)
+                    if left == 0 or count(again) == 0:
+                        break
+                    nudge = _next_nudge(history, scratch, free, column, nudge, load, again)
             if column < 0:
-                fresh = steps[0] == 0.0
                 better = (tried < objective[0]) | fresh
                 damping = _next_damping(damping, objective[0] - tried, promised)
                 damping = where(fresh, _FIRST_DAMPING, damping)
                 gain = maximum(objective[0] - tried, 0.0)
                 recent_gain = where(fresh, 1.0, minimum(0.7 * recent_gain + gain, 1.0))
                 objective[0] = where(better, tried, objective[0])
-                _keep(history, misfit, scratch, free, better)
+                scratch.load[0] = where(better, load, scratch.load[0])
+                _keep(model, history, misfit, scratch, free, better)
             elif column < scratch.size:
-                _differentiate(misfit, scratch, column, nudge)
+                _differentiate(model, history, misfit, scratch, free, column, load)
                 history.point[free[column]] = scratch.best[column]
-        pressure = scratch.pressure[0]
-        _allow_for_bend(misfit, scratch)
-        _propose(history, scratch, free, damping)
-        scratch.pressure[0] = pressure
+        _allow_for_bend(model, history, misfit, scratch, free, load, abs(miss) < _LINEAR)
+        propose(scratch, damping)
+        _correct(history, scratch, free, full_like(promised, 0.0))
         steps[0] += 1.0
         # A small promise counts only if damping is not what keeps it small.
         settled = (abs(promised) < TOLERANCE) & (~better | (damping <= _LEAST_DAMPING))
-        status = where(steps[0] < MOST_STEPS, _RUNNING, full_like(promised, _GAVE_UP))
-        scratch.status[0] = where(settled | (recent_gain < CRAWL), _CONVERGED, status)
+        status = where(steps[0] < most_steps, _RUNNING, full_like(promised, _GAVE_UP))
+        status = where(settled | (recent_gain < CRAWL), _CONVERGED, status)
+        scratch.status[0] = where(objective[0] < IMPOSSIBLE, status, _GAVE_UP)
 
 
 @helper
@@ -157,15 +153,39 @@ def _hand_over(searches: Searches, scratch: Scratch, history: History, misfit: M
             first = searches.target_set[search] * terms
             for term in range(terms):
                 target[term * WIDTH + lane] = searches.targets[first + term]
+            for k in range(scratch.size):
+                flat(scratch.shear)[k * WIDTH + lane] = 1.0 if k == 0 else 0.0
+            if searches.holds_r0:
+                held = point[INVERSE_R0 * WIDTH + lane]
+                flat(scratch.lower)[lane] = flat(scratch.upper)[lane] = held
             flat(scratch.steps)[lane] = 0.0
         searches.in_lane[lane] = search
+        flat(scratch.busy)[lane] = 1.0 if search >= 0 else 0.0
         running |= search >= 0
     return running
 
 
 @inlined
-def _spring(pressure: Lanes) -> Lanes:
-    return where(pressure > 0.0, 0.5 * _STIFFNESS * pressure * pressure, 0.0)
+def _active(scratch: Scratch) -> Mask:
+    """A search that starts beyond the wall ends there."""
+    return (scratch.busy[0] > 0.0) & (scratch.objective[0] < IMPOSSIBLE)
+
+
+@inlined
+def _pressure(model: Model, history: History, year: int) -> Lanes:
+    share = history.harvest_rate[year] * (1.0 / model.max_harvest_rate)
+    return minimum(share, 2.0) - (1.0 - CUSHION)
+
+
+@inlined
+def _strain(model: Model, history: History) -> tuple[Lanes, Lanes]:
+    """What the springs add to the objective, and the load."""
+    load = 1e-20 * history.point[INVERSE_R0]  # so that it follows r0 even with no catch
+    springs = full_like(load, 0.0)
+    for year in range(model.years):
+        springs += spring(_pressure(model, history, year))
+        load += history.harvest_rate[year]
+    return springs, load
 
 
 @inlined
@@ -177,145 +197,209 @@ def _next_damping(damping: Lanes, gained: Lanes, promised: Lanes) -> Lanes:
 
 
 @inlined
-def _keep(history: History, misfit: Misfit, scratch: Scratch, free: Ints, better: Mask) -> None:
+def _keep(
+    model: Model, history: History, misfit: Misfit, scratch: Scratch, free: Ints, better: Mask
+) -> None:
     """Move to the point just tried where it is better, and back to the best elsewhere."""
-    point, best = history.point, scratch.best
+    point, best, pressure = history.point, scratch.best, scratch.best_pressure
     for k in range(scratch.size):
         point[free[k]] = best[k] = where(better, point[free[k]], best[k])
-    pressure = scratch.pressure
-    pressure[0] = where(better, misfit.shortfall[0] + _CUSHION, pressure[0])
+    for year in range(scratch.years):
+        pressure[year] = where(better, _pressure(model, history, year), pressure[year])
+        scratch.pressure[year] = pressure[year]
+    scratch.drift[0] = 0.0
     residual, weight = scratch.residual, scratch.weight
     for term in range(scratch.terms):
         residual[term] = where(better, misfit.residual[term], residual[term])
         weight[term] = where(better, misfit.weight[term], weight[term])
 
 
-@inlined
-def _nudge(history: History, scratch: Scratch, column: int, row: int) -> Lanes:
-    """Move one coordinate a little, staying within its bounds; return by how much."""
-    best = scratch.best[column]
-    size = _DIFFERENCE * (best if row == INVERSE_R0 else 1.0 + abs(best))
-    moved = where(best + size > scratch.upper[column], best - size, best + size)
-    history.point[row] = moved
-    return moved - best
+# A straight step leaves a curved valley. It is brought back by a correction, which is searched for
+# until the load is the one that the step meant.
 
 
 @inlined
-def _differentiate(misfit: Misfit, scratch: Scratch, column: int, by: Lanes) -> None:
-    """Add the nudged coordinate's column to the Jacobian, gradient and curvature."""
-    residual, weight = scratch.residual, scratch.weight
-    jacobian, terms = scratch.jacobian, scratch.terms
-    gradient, scale = full_like(by, 0.0), 1.0 / by
-    for term in range(terms):
-        slope = (misfit.residual[term] - residual[term]) * weight[term] * scale
-        jacobian[column * terms + term] = slope
-        gradient += slope * residual[term] * weight[term]
-    scratch.gradient[column] = gradient
-    rise = misfit.shortfall[0] + _CUSHION - scratch.pressure[0]
-    scratch.wall[column] = rise * scale
-    for other in range(column + 1):
-        product = full_like(by, 0.0)
-        for term in range(terms):
-            product += jacobian[column * terms + term] * jacobian[other * terms + term]
-        scratch.curvature[column * scratch.size + other] = product
+def _miss(scratch: Scratch, load: Lanes, tried: Lanes, promised: Lanes) -> tuple[Lanes, Mask]:
+    """The load's relative excess, from −2 to 2, and whether that spoils the step."""
+    meant = scratch.load[0] * maximum(1.0 + scratch.step[0], 0.05)
+    miss = 2.0 * (load - meant) / (load + meant)
+    harmless = minimum(sqrt(0.05 * abs(promised) / scratch.diagonal[0]), 0.5 * _LINEAR)
+    spoilt = abs(promised) > TOLERANCE
+    if not scratch.holds_load:
+        spoilt = spoilt & ~(scratch.objective[0] - tried > 0.5 * abs(promised))
+    return miss, spoilt & (abs(miss) > maximum(harmless, _ROUNDING / scratch.shear[0]))
 
 
 @inlined
-def _allow_for_bend(misfit: Misfit, scratch: Scratch) -> None:
+def _narrowed(bracket: _Bracket, miss: Lanes, again: Mask) -> _Bracket:
+    """Reach out until the miss changes sign, then close in."""
+    now, last_miss, low, low_miss, high, high_miss = bracket
+    over = miss > 0.0
+    before = where(over, high, low)
+    reach = miss / (last_miss - miss)
+    reach = where((reach > 0.0) & (reach < 6.0), 1.1 * reach, 6.0)
+    outwards = where(before == before, now + (now - before) * reach, -miss)
+    low, low_miss = where(over, low, now), where(over, low_miss, miss)
+    high, high_miss = where(over, now, high), where(over, miss, high_miss)
+    gap = high_miss - low_miss
+    share = where(gap < _LINEAR, minimum(maximum(-low_miss / gap, 0.1), 0.9), 0.5)
+    following = where(gap == gap, low + share * (high - low), outwards)
+    return where(again, following, now), miss, low, low_miss, high, high_miss
+
+
+@inlined
+def _correct(history: History, scratch: Scratch, free: Ints, amount: Lanes) -> None:
+    _correct_where(history, scratch, free, amount, amount == amount)
+
+
+@inlined
+def _correct_where(
+    history: History, scratch: Scratch, free: Ints, amount: Lanes, moving: Mask
+) -> None:
+    for k in range(scratch.size):
+        reached = scratch.proposed[k] + amount * scratch.correction[k]
+        within = minimum(maximum(reached, scratch.lower[k]), scratch.upper[k])
+        history.point[free[k]] = where(moving, within, history.point[free[k]])
+
+
+@inlined
+def _allow_for_bend(
+    model: Model,
+    history: History,
+    misfit: Misfit,
+    scratch: Scratch,
+    free: Ints,
+    load: Lanes,
+    usable: Mask,
+) -> None:
     """Shift the linear model by what it missed at the draft step, which has just been evaluated.
 
     The step found from the shifted model follows a curved valley instead of climbing its side.
     """
-    size, terms, step = scratch.size, scratch.terms, scratch.step
-    pressure = misfit.shortfall[0] + _CUSHION
+    size, terms, years = scratch.size, scratch.terms, scratch.years
+    step, best = scratch.step, scratch.best
+    step[0] = load / scratch.load[0] - 1.0
+    drift = (history.point[INVERSE_R0] - best[0]) / best[0] - scratch.shear[0] * step[0]
+    for k in range(1, size):
+        step[k] = history.point[free[k]] - best[k]
+        drift -= scratch.shear[k] * step[k]
+    scratch.drift[0] = where(usable, drift, 0.0)
     for k in range(size):
-        gradient = full_like(pressure, 0.0)
+        gradient = full_like(load, 0.0)
         for term in range(terms):
             residual = misfit.residual[term] * scratch.weight[term]
             gradient += scratch.jacobian[k * terms + term] * residual
         for other in range(size):
             gradient -= scratch.curvature[max(k, other) * size + min(k, other)] * step[other]
-        scratch.gradient[k] = gradient
-        pressure -= scratch.wall[k] * step[k]
-    scratch.pressure[0] = pressure
-
-
-@helper
-def _propose(history: History, scratch: Scratch, free: Ints, damping: Lanes) -> Lanes:
-    """Set the next point to try; return the fall in the objective that it promises."""
-    gradient, curvature = scratch.gradient, scratch.curvature
-    step, wall = scratch.step, scratch.wall
-    size = scratch.size
-    pressure = before = scratch.pressure[0]
-    stiffness = full_like(damping, 0.0)
-    for _ in range(2):  # a step that would enter the cushion is found again, with the spring
-        _bounded_step(history, scratch, free, damping, stiffness)
-        pressure = before
+        scratch.gradient[k] = where(usable, gradient, scratch.gradient[k])
+    for year in range(years):
+        pressure = _pressure(model, history, year)
         for k in range(size):
-            pressure += wall[k] * step[k]
-        stiffness = where(pressure > 0.0, _STIFFNESS, stiffness)
-        if count(pressure > 0.0) == 0:
-            break
-    promised = _spring(before) - _spring(pressure)
-    for k in range(size):
-        slope = gradient[k] + 0.5 * curvature[k * size + k] * step[k]
-        for other in range(k):
-            slope += curvature[k * size + other] * step[other]
-        promised -= slope * step[k]
-    return promised
+            pressure -= scratch.wall[k * years + year] * step[k]
+        scratch.pressure[year] = where(usable, pressure, scratch.pressure[year])
+
+
+# Slopes are taken along the valley: 1/r0 moves with each nudge so as to keep the load. The
+# narrower the valley, the smaller the first nudge must be, and each one aims the next.
 
 
 @inlined
-def _bounded_step(
-    history: History, scratch: Scratch, free: Ints, damping: Lanes, stiffness: Lanes
+def _full_nudge(scratch: Scratch, column: int) -> Lanes:
+    return _DIFFERENCE * (1.0 + abs(scratch.best[column]))
+
+
+@inlined
+def _first_nudge(scratch: Scratch, column: int) -> Lanes:
+    width = scratch.shear[0]
+    if column == 0:
+        return maximum(sqrt(_ROUNDING * width), _ROUNDING)  # rounding errs as much as curvature
+    return minimum(maximum(0.01 * width, 10 * _ROUNDING), _full_nudge(scratch, column))
+
+
+@inlined
+def _nudge(history: History, scratch: Scratch, free: Ints, column: int, size: Lanes) -> None:
+    """Move one coordinate a little: r0 away from the wall, and others within their bounds."""
+    best, change = scratch.best[column], -size
+    if column > 0:
+        moved = where(best + size > scratch.upper[column], best - size, best + size)
+        history.point[free[column]] = moved
+        change = scratch.shear[column] * (moved - best)
+    history.point[INVERSE_R0] = scratch.best[0] + scratch.best[0] * change
+
+
+@inlined
+def _width(history: History, scratch: Scratch, load: Lanes) -> Lanes:
+    """The relative change in 1/r0 for each in the load, after a nudge of r0 alone."""
+    moved = (history.point[INVERSE_R0] - scratch.best[0]) / scratch.best[0]
+    return 1.0 / maximum((load / scratch.load[0] - 1.0) / moved, 0.01)
+
+
+@inlined
+def _unsettled(history: History, scratch: Scratch, column: int, size: Lanes, load: Lanes) -> Mask:
+    """Where the nudge just evaluated was not good enough to take slopes from."""
+    if column == 0:
+        return _width(history, scratch, load) < 0.1 * scratch.shear[0]
+    stray = abs(load / scratch.load[0] - 1.0)
+    return (size < _full_nudge(scratch, column)) | (stray > 3e-5 + _ROUNDING / scratch.shear[0])
+
+
+@inlined
+def _next_nudge(
+    history: History,
+    scratch: Scratch,
+    free: Ints,
+    column: int,
+    size: Lanes,
+    load: Lanes,
+    again: Mask,
+) -> Lanes:
+    shear = scratch.shear
+    if column == 0:
+        shear[0] = where(again, _width(history, scratch, load), shear[0])
+        return _first_nudge(scratch, 0)
+    stray = load / scratch.load[0] - 1.0
+    linear = abs(stray) < _LINEAR
+    aimed = shear[column] - shear[0] * stray / (history.point[free[column]] - scratch.best[column])
+    shear[column] = where(again & linear, aimed, shear[column])
+    larger = minimum(100.0 * size, _full_nudge(scratch, column))
+    return where(again, where(linear, larger, maximum(0.03 * size, 10 * _ROUNDING)), size)
+
+
+@inlined
+def _differentiate(
+    model: Model,
+    history: History,
+    misfit: Misfit,
+    scratch: Scratch,
+    free: Ints,
+    column: int,
+    load: Lanes,
 ) -> None:
-    """Pin each coordinate that presses on a bound or would cross one, and solve for the rest."""
-    best, gradient = scratch.best, scratch.gradient
-    step, pinned = scratch.step, scratch.pinned
-    size = scratch.size
-    for k in range(size):
-        pressing = ((best[k] <= scratch.lower[k]) & (gradient[k] > 0.0)) | (
-            (best[k] >= scratch.upper[k]) & (gradient[k] < 0.0)
-        )
-        pinned[k] = where(pressing & (stiffness == 0.0), best[k], np.nan)
-    crossings = 1
-    while crossings:
-        _solve(scratch, size, damping, stiffness)
-        crossings = 0
-        for k in range(size):
-            reached = best[k] + step[k]
-            within = minimum(maximum(reached, scratch.lower[k]), scratch.upper[k])
-            loose = pinned[k] != pinned[k]
-            crossing = loose & (within != reached)
-            crossings += count(crossing)
-            pinned[k] = where(crossing, within, pinned[k])
-            history.point[free[k]] = where(loose, within, pinned[k])
-
-
-@inlined
-def _solve(scratch: Scratch, size: int, damping: Lanes, stiffness: Lanes) -> None:
-    """(curvature + damping × its diagonal) step = −gradient, by symmetric elimination."""
-    curvature, factors = scratch.curvature, scratch.factors
-    step, pinned = scratch.step, scratch.pinned
-    wall, pressure = scratch.wall, scratch.pressure[0]
-    for k in range(size):
-        push = stiffness * wall[k]
-        for other in range(k + 1):
-            factors[k * size + other] = curvature[k * size + other] + push * wall[other]
-        diagonal = factors[k * size + k] + damping * (curvature[k * size + k] + 1e-6)
-        # A heavy enough weight pins a coordinate without changing the shape of the system.
-        loose, heavy = pinned[k] != pinned[k], 1e30 * diagonal
-        pull = heavy * (pinned[k] - scratch.best[k])
-        factors[k * size + k] = where(loose, diagonal, heavy)
-        step[k] = where(loose, -scratch.gradient[k] - push * pressure, pull)
-    for k in range(size):
-        factors[k * size + k] = inverse = 1.0 / factors[k * size + k]
-        for row in range(k + 1, size):
-            multiple = factors[row * size + k] * inverse
-            step[row] -= multiple * step[k]
-            for other in range(k + 1, row + 1):
-                factors[row * size + other] -= multiple * factors[other * size + k]
-    for k in range(size - 1, -1, -1):
-        for row in range(k + 1, size):
-            step[k] -= factors[row * size + k] * step[row]
-        step[k] *= factors[k * size + k]
+    """Add the nudged coordinate's column to the Jacobian, gradient and curvature."""
+    residual, weight, shear = scratch.residual, scratch.weight, scratch.shear
+    jacobian, wall, terms, years = scratch.jacobian, scratch.wall, scratch.terms, scratch.years
+    by, stray = history.point[free[column]] - scratch.best[column], load / scratch.load[0] - 1.0
+    if column == 0:
+        shear[0] = _width(history, scratch, load)
+        scale = shear[0] * scratch.best[0] / by
+    else:
+        scale = 1.0 / by
+        shear[column] -= where(abs(stray) < _LINEAR, shear[0] * stray * scale, 0.0)
+    gradient = full_like(by, 0.0)
+    for term in range(terms):
+        rise = (misfit.residual[term] - residual[term]) * weight[term]
+        if column > 0:
+            rise -= stray * jacobian[term]
+        jacobian[column * terms + term] = slope = rise * scale
+        gradient += slope * residual[term] * weight[term]
+    scratch.gradient[column] = gradient
+    for year in range(years):
+        rise = _pressure(model, history, year) - scratch.best_pressure[year]
+        if column > 0:
+            rise -= stray * wall[year]
+        wall[column * years + year] = rise * scale
+    for other in range(column + 1):
+        product = full_like(by, 0.0)
+        for term in range(terms):
+            product += jacobian[column * terms + term] * jacobian[other * terms + term]
+        scratch.curvature[column * scratch.size + other] = product

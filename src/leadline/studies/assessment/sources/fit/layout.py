@@ -124,27 +124,41 @@ def blank_misfit(likelihood: Likelihood) -> Misfit:
     return misfit
 
 
-def blank_scratch(lower: Floats, upper: Floats, terms: int) -> Scratch:
+def blank_scratch(
+    lower: Floats, upper: Floats, terms: int, years: int, holds_load: bool
+) -> Scratch:
     free = len(lower)
     return Scratch(
         lower=lanes(free) + lower[:, None],
         upper=lanes(free) + upper[:, None],
         best=lanes(free),
+        objective=lanes(),
+        load=lanes(),
         residual=lanes(terms),
         weight=lanes(terms),
-        pressure=lanes(),
-        wall=lanes(free),
+        best_pressure=lanes(years),
+        shear=lanes(free),
+        drift=lanes(),
+        pressure=lanes(years),
+        wall=lanes(free, years),
         jacobian=lanes(free, terms),
         gradient=lanes(free),
         curvature=lanes(free, free),
+        stiffness=lanes(years),
+        pinned=lanes(free),
+        diagonal=lanes(free),
         factors=lanes(free, free),
         step=lanes(free),
-        pinned=lanes(free),
-        objective=lanes(),
+        give=lanes(free),
+        proposed=lanes(free),
+        correction=lanes(free),
         steps=lanes(),
         status=lanes(),
+        busy=lanes(),
+        holds_load=holds_load,
         size=free,
         terms=terms,
+        years=years,
     )
 
 

@@ -89,17 +89,22 @@ class Surface:
         numbers = chosen.swapaxes(1, 2).reshape(-1, len(zone_ends))[: len(targets)]
         return candidates[numbers.astype(np.int64)]
 
-    def minimise(self, starts: Floats, targets: Floats, free: Ints | None = None) -> Optima:
+    def minimise(
+        self, starts: Floats, targets: Floats, free: Ints | None = None, *, holds_load: bool = False
+    ) -> Optima:
         """The best optimum for each set of targets, from starts that are [set, start, row].
 
-        With `free`, only those rows move.
+        With `free`, only those rows move. With `holds_load`, a few steps are taken that keep the
+        sum of the harvest rates.
         """
         free = self.free if free is None else free
+        holds_r0, free = INVERSE_R0 not in free, np.union1d(free, [INVERSE_R0]).astype(np.int64)
         sets, each, rows = starts.shape
         searches = Searches(
             count=sets * each,
             rows=rows,
             free=free,
+            holds_r0=holds_r0,
             targets=np.array(targets, np.float64, order="C"),
             target_set=np.repeat(np.arange(sets, dtype=np.int64), each),
             points=np.array(starts.reshape(-1, rows), order="C"),
@@ -108,7 +113,8 @@ class Surface:
             in_lane=np.full(WIDTH, -1, np.int64),
             begun=np.zeros(1, np.int64),
         )
-        scratch = layout.blank_scratch(self.lower[free], self.upper[free], len(self.targets))
+        bounds = (self.lower[free], self.upper[free])
+        scratch = layout.blank_scratch(*bounds, len(self.targets), self.model.years, holds_load)
         minimise(self.model, self.likelihood, self.history, self.misfit, searches, scratch)
         # Of searches that end as good as equal, one that converged is preferred.
         rank = searches.objective + 1e-4 * ~searches.converged

@@ -1,0 +1,167 @@
+"""Where searches start. Importing this loads numba.
+
+The objective is smooth in the logarithm of the distance from the *wall*, beyond which the catch
+cannot be taken, and a heavily fished stock's optimum can be within 10⁻¹² of it. So the grid is a
+set of *ladders*, each running up to the wall in ever shorter steps.
+"""
+
+import numpy as np
+
+from leadline.core.arrays import Floats, Ints
+from leadline.kernels.history import INITIAL_F, INVERSE_R0, PRODUCTIVITY, RESIDUALS
+from leadline.studies.assessment.sources.fit.layout import RESIDUAL_REACH
+from leadline.studies.assessment.sources.fit.surface import Surface
+
+_PRODUCTIVITIES = 8
+_INITIAL_F_SHARES = np.array([0, 0.2, 0.4, 0.6, 0.8, 0.97])
+_RUNGS = 1 - np.concatenate([np.linspace(1, 0.25, 12) ** 2, np.logspace(-1.5, -13.5, 25)])
+"""Shares of the way to the wall."""
+_BISECTIONS = 60
+_DIPS = 2
+"""The most starts on one ladder."""
+_LOADS, _WAVES = 16, 16
+
+
+def best_fit_starts(surface: Surface) -> Floats:
+    """[start, row]"""
+    grid = _grid(surface)
+    ladders = grid.reshape(-1, *grid.shape[-2:])
+    starts = _dips(surface, ladders)
+    if not len(_residual_rows(surface)):
+        return starts
+    # Some basins exist only with residuals, and a free search would leave before fitting them.
+    more = [_across_loads(surface, ladders), _waves(surface, ladders[:, 0])]
+    held = np.concatenate([starts, *more])
+    targets = np.tile(surface.targets, (len(held), 1))
+    return surface.minimise(held[:, None], targets, holds_load=True).points
+
+
+def refit_starts(surface: Surface, optima: Floats, targets: Floats) -> Floats:
+    """[set, start, row] the optima of the real data, and the grid's best point in each zone."""
+    grid = _grid(surface)
+    across, along = (min(count, 3) for count in grid.shape[:2])
+    across, along, deep = (
+        (2, 2, 1) if min(across, along) > 1 else (across, along, 1 + (across == along))
+    )
+    zones = [
+        zone.reshape(-1, grid.shape[-1])
+        for strip in np.array_split(grid, across)
+        for block in np.array_split(strip, along, axis=1)
+        for zone in np.array_split(block, min(deep, grid.shape[2]), axis=2)
+    ]
+    ends = np.cumsum([len(zone) for zone in zones], dtype=np.int64)
+    others = surface.screen(np.concatenate(zones), ends, targets)
+    return np.concatenate([np.tile(optima, (len(targets), 1, 1)), others], axis=1)
+
+
+def within_wall(surface: Surface, points: Floats, free: Ints | None = None) -> Floats:
+    """The points, each moved just far enough to yield the catch, if its `free` rows allow that.
+
+    First r0 is raised. Only if that is not enough is initial_f lowered, and so on.
+    """
+    points, free = points.copy(), surface.free if free is None else free
+    safest = _safest(surface)
+    for rows in ([INVERSE_R0], [INITIAL_F], [PRODUCTIVITY], _residual_rows(surface)):
+        moving, beyond = np.intersect1d(rows, free), ~surface.possible(points)
+        if len(moving) and beyond.any():
+            safe = points[beyond]
+            safe[:, moving] = safest[moving]
+            points[beyond] = _last_possible(surface, safe, points[beyond])
+    return points
+
+
+def edge(surface: Surface, points: Floats, row: int) -> Floats:
+    """The greatest value of a row at which each point still yields the catch."""
+    safe, unsafe = points.copy(), points.copy()
+    safe[:, row], unsafe[:, row] = surface.lower[row], surface.upper[row]
+    return _last_possible(surface, safe, unsafe)[:, row]
+
+
+def _last_possible(surface: Surface, safe: Floats, unsafe: Floats) -> Floats:
+    """Where the line between each pair of points meets the wall, by bisection."""
+    for _ in range(_BISECTIONS):
+        middle = (safe + unsafe) / 2
+        yields = surface.possible(middle)[:, None]
+        safe, unsafe = np.where(yields, middle, safe), np.where(yields, unsafe, middle)
+    return safe
+
+
+def _residual_rows(surface: Surface) -> Ints:
+    return surface.free[surface.free >= RESIDUALS]
+
+
+def _safest(surface: Surface) -> Floats:
+    """The point with the most fish."""
+    safest = surface.upper.copy()
+    safest[[INVERSE_R0, INITIAL_F]] = surface.lower[[INVERSE_R0, INITIAL_F]]
+    return safest
+
+
+def _climbing_row(surface: Surface) -> int | None:
+    """The parameter that changes along a ladder: r0, unless that is fixed."""
+    return next((row for row in (INVERSE_R0, INITIAL_F, PRODUCTIVITY) if row in surface.free), None)
+
+
+def _grid(surface: Surface) -> Floats:
+    """[productivity, initial_f, rung, row] with no recruitment residuals, where that can be."""
+    climbing, feet = _climbing_row(surface), _safest(surface)[None, None]
+    feet[..., RESIDUALS:] = np.clip(0, surface.lower, surface.upper)[RESIDUALS:]
+    if PRODUCTIVITY in surface.free and climbing != PRODUCTIVITY:
+        least, most = surface.lower[PRODUCTIVITY], surface.upper[PRODUCTIVITY]
+        spacing = np.geomspace if least > 0 else np.linspace
+        feet = feet.repeat(_PRODUCTIVITIES, axis=0)
+        feet[:, 0, PRODUCTIVITY] = spacing(least, most, _PRODUCTIVITIES)
+    if INITIAL_F in surface.free and climbing != INITIAL_F:
+        feet = _towards_wall(surface, feet[:, 0], INITIAL_F, _INITIAL_F_SHARES)
+    flat = within_wall(surface, feet.reshape(-1, feet.shape[-1]), _residual_rows(surface))
+    ladders = _towards_wall(surface, flat, climbing, _RUNGS)
+    return ladders.reshape(*feet.shape[:2], *ladders.shape[1:])
+
+
+def _towards_wall(surface: Surface, feet: Floats, row: int | None, shares: Floats) -> Floats:
+    """[foot, share, row] with one row moved these shares of the way to the wall, or its bound."""
+    if row is None:
+        return feet[:, None]
+    far = feet.copy()
+    far[:, row] = (surface.lower if row == PRODUCTIVITY else surface.upper)[row]
+    span = _last_possible(surface, feet, far) - feet
+    return np.clip(feet[:, None] + span[:, None] * shares[:, None], surface.lower, surface.upper)
+
+
+def _dips(surface: Surface, ladders: Floats) -> Floats:
+    """The deepest local minima of the objective on each ladder."""
+    flat = ladders.reshape(-1, ladders.shape[-1])
+    objective = surface.evaluate(flat, surface.misfit.objective)[0].reshape(ladders.shape[:2])
+    objective = objective.round(3)  # at the top, rungs differ by rounding alone
+    around = np.pad(objective, ((0, 0), (1, 1)), constant_values=np.inf)
+    is_dip = (objective < around[:, :-2]) & (objective <= around[:, 2:])
+    order = np.argsort(np.where(is_dip, objective, np.inf), axis=1, kind="stable")[:, :_DIPS]
+    chosen = np.take_along_axis(is_dip, order, axis=1)
+    chosen[:, 0] = True
+    ladder, place = np.nonzero(chosen)
+    return ladders[ladder, order[ladder, place]]
+
+
+def _in_turn(ladders: Floats, count: int) -> Floats:
+    """This many, taken from all over the grid: a golden-ratio sequence never bunches."""
+    return ladders[(np.arange(count) * 0.6180339887 % 1 * len(ladders)).astype(np.int64)]
+
+
+def _across_loads(surface: Surface, ladders: Floats) -> Floats:
+    """Rungs that go evenly from light fishing to the heaviest, filling up a batch of searches."""
+    ladders = _in_turn(ladders, _LOADS - _DIPS)
+    flat = ladders.reshape(-1, ladders.shape[-1])
+    rates = surface.evaluate(flat, surface.history.harvest_rate)[0]
+    loads = rates.sum(axis=1).reshape(ladders.shape[:2])
+    wanted = loads[:, -1] * np.linspace(0.1, 1, len(ladders))
+    return ladders[np.arange(len(ladders)), np.abs(loads - wanted[:, None]).argmin(axis=1)]
+
+
+def _waves(surface: Surface, feet: Floats) -> Floats:
+    """Points on the wall with runs of good and poor recruitment, which move its worst year."""
+    rows, feet = _residual_rows(surface), _in_turn(feet, _WAVES)
+    half_periods, sign = np.arange(_WAVES) // 2 + 1, (-1) ** np.arange(_WAVES)
+    phase = np.pi * np.outer(half_periods, np.linspace(0, 1, len(rows)))
+    feet[:, rows] = sign[:, None] * np.cos(phase) * surface.upper[rows] / RESIDUAL_REACH
+    feet = within_wall(surface, feet, rows)
+    return _towards_wall(surface, feet, _climbing_row(surface), _RUNGS[-1:])[:, 0]
