@@ -1,13 +1,13 @@
 """How often 95% intervals hold the truth, on stocks simulated from known parameters.
 
-From the repository's root: python -m benchmarks.interval_coverage [STOCKS]
+From the repository's root: python -m benchmarks.interval_coverage [STOCKS [METHOD ...]]
 """
 
 import sys
 
 import numpy as np
 
-from leadline.studies.assessment.sources.fit.estimate import fit, refit
+from leadline.studies.assessment.sources.fit.estimate import fit, optima, refit
 from leadline.studies.assessment.sources.fit.mcmc import sample_chain
 from tests.support.simulated import ONE_WAY, R0, STEEPNESS, simulated
 
@@ -17,13 +17,18 @@ CASES = {
     "One way": {"catch_t": ONE_WAY},
     "Down and up, with recruitment residuals": {"stated": True, "residual_sigma": 0.3},
 }
+SHORT_INDICES = {
+    f"{values} index values{', steepness fixed' * fixed}": {"values": values, "fixed": fixed}
+    for fixed in (True, False)
+    for values in (5, 10, 30)
+}
 
 
 def draw(method, problem, seed, replicates):
-    best = fit(problem)
-    if method == "bootstrap":
-        return refit(problem, best, seed, range(replicates))
-    thinning = 150 + 5 * problem.estimated
+    if method != "mcmc":
+        widened = method == "bootstrap"
+        return refit(problem, optima(problem), seed, range(replicates), widened=widened)
+    best, thinning = fit(problem), 150 + 5 * problem.estimated
     return sample_chain(problem, best, seed, range(replicates), 60 * thinning, thinning)
 
 
@@ -32,11 +37,13 @@ def quantities(r0, steepness, history):
     return np.array([r0, steepness, final_t / history.unfished_total_biomass_t, final_t])
 
 
-def misses(method, stocks, replicates=REPLICATES, **case):
+def misses(method, stocks, replicates=REPLICATES, fixed=False, **case):
     """[quantity] how many truths lay below the interval, and how many above."""
     below = above = 0
     for seed in range(stocks):
         problem, history = simulated(seed, **case)
+        if fixed:
+            problem = problem.fixing("steepness", STEEPNESS)
         sample = draw(method, problem, seed, replicates)
         drawn = quantities(sample.r0, sample.productivity, sample)
         lower, upper = np.percentile(drawn, (2.5, 97.5), axis=1)
@@ -45,12 +52,14 @@ def misses(method, stocks, replicates=REPLICATES, **case):
     return below, above
 
 
-def main(stocks):
+def main(stocks, methods):
     print("| Case | Method | Stocks | r0 | Steepness | Last depletion | Last biomass |")
     print("|---|---|---|---|---|---|---|")
-    for title, case in CASES.items():
+    for title, case in (CASES | SHORT_INDICES).items():
         count = stocks // 3 if case.get("residual_sigma") else stocks
-        for method in ("bootstrap", "mcmc"):
+        for method in ("bootstrap", "plain bootstrap" if "values" in case else "mcmc"):
+            if methods and method not in methods:
+                continue
             cells = [
                 f"{1 - (below + above) / count:.0%} ({below}, {above})"
                 for below, above in zip(*misses(method, count, **case), strict=True)
@@ -59,4 +68,4 @@ def main(stocks):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 300)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 300, sys.argv[2:])

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from leadline.studies.assessment.sources.fit.estimate import fit, refit, resample
+from leadline.studies.assessment.sources.fit.bootstrap import resample
+from leadline.studies.assessment.sources.fit.estimate import optima, refit
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 
 WHISKERY_FITS = "ABCDEFGHIJKNO"
@@ -33,7 +34,10 @@ def scipy_optimum(surface, targets):
 
 def gaps_to_scipy(problem, replicates):
     """By how much the best fit, then each refit, is worse than SciPy's."""
-    best, surface = fit(problem), Surface(problem)
-    targets = [surface.targets, *resample(surface, point_of(surface, best), 1, range(replicates))]
-    ours = np.append(best.nll, refit(problem, best, 1, range(replicates)).nll)
+    best, surface = optima(problem), Surface(problem)
+    targets = [
+        surface.targets,
+        *resample(surface, point_of(surface, best)[:1], 1, range(replicates)),
+    ]
+    ours = np.append(best.nll[0], refit(problem, best, 1, range(replicates)).nll)
     return ours - [scipy_optimum(surface, each) for each in targets]

@@ -25,8 +25,13 @@ ONE_WAY = np.linspace(50, 480, 25)
 _whiskery = cache(lambda: problem_of("whiskery", "A"))
 
 
-def simulated(seed, *, catch_t=DOWN_AND_UP, sigma=0.15, stated=False, residual_sigma=0.0):
-    """A problem with one index and data from 1981, and the true history behind it."""
+def simulated(
+    seed, *, catch_t=DOWN_AND_UP, sigma=0.15, stated=False, residual_sigma=0.0, values=None
+):
+    """A problem with one index and data from 1981, and the true history behind it.
+
+    With `values`, the index has only that many, evenly spread and ending in the last year.
+    """
     random, years = np.random.default_rng(seed), 1981 + np.arange(len(catch_t))
     problem = replace(
         _whiskery(),
@@ -38,6 +43,9 @@ def simulated(seed, *, catch_t=DOWN_AND_UP, sigma=0.15, stated=False, residual_s
     truth = plain_history(problem, R0, STEEPNESS, 0.0, residuals)
     noise = sigma * random.standard_normal(len(years))
     observed = 1e-3 * truth.exploitable_biomass_t[:, :-1] * np.exp(noise)
+    if values:
+        seen = np.linspace(len(years) - 1, 0, values, endpoint=False).round()
+        observed[:, ~np.isin(np.arange(len(years)), seen)] = np.nan
     indices = Indices(
         fleet=np.zeros(1, np.int64),
         observed=observed,

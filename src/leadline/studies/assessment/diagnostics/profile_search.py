@@ -7,6 +7,7 @@ from leadline.kernels.history import INVERSE_R0
 from leadline.studies.assessment.diagnostics.verdict import INTERVAL, NEAR
 from leadline.studies.assessment.sources.fit.estimate import fit
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.sources.fit.starts import within_wall
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 
 _FIRST_VALUES, _MOST_ROUNDS = 9, 20
@@ -47,6 +48,7 @@ def _polished(surface: Surface, points: Floats, row: int) -> Floats:
     around = np.arange(len(points))[:, None] + np.array([0, -1, 1])
     starts = np.take(points, around, axis=0, mode="clip")
     starts[:, :, row] = points[:, [row]]
+    starts = within_wall(surface, starts.reshape(-1, points.shape[1]), others).reshape(starts.shape)
     return surface.minimise(starts, np.tile(surface.targets, (len(points), 1)), others).points
 
 

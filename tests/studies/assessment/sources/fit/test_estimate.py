@@ -4,18 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from benchmarks.interval_coverage import misses
-from leadline.studies.assessment.sources.fit.estimate import (
-    fit,
-    fit_from,
-    point_of,
-    refit,
-    resample,
-)
+from leadline.studies.assessment.sources.fit.bootstrap import resample
+from leadline.studies.assessment.sources.fit.estimate import fit, fit_from, optima, refit
 from leadline.studies.assessment.sources.fit.parameters import Parameter, Prior
 from leadline.studies.assessment.sources.fit.problem import Fits
-from leadline.studies.assessment.sources.fit.surface import Surface
+from leadline.studies.assessment.sources.fit.surface import Surface, point_of
+from tests.support.demersal import STUDIES, demersal
 from tests.support.fitting import problem_of
 from tests.support.plain_fit import plain_fit
 from tests.support.scipy_search import AS_GOOD, WHISKERY_FITS, gaps_to_scipy
@@ -94,10 +91,19 @@ def test_a_period_with_too_few_values_left_drops_out():
     assert np.isfinite(best.fitted_index[0, 0]).tolist() == [True] * 7 + [False] * 2
 
 
-@pytest.mark.parametrize("case", [{}, {"stated": True, "residual_sigma": 0.3}])
-def test_replicates_do_not_depend_on_how_they_are_split(case):
-    problem, _ = simulated(7, **case)
-    best = fit(problem)
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: simulated(7)[0],
+        lambda: simulated(7, stated=True, residual_sigma=0.3)[0],
+        lambda: problem_of(STUDIES / "two-optima-opposite-advice" / "study.toml"),
+        lambda: demersal(0, initial_f=True),
+    ],
+    ids=["plain", "residuals", "on the wall", "narrow valley"],
+)
+def test_replicates_do_not_depend_on_how_they_are_split(make):
+    problem = make()
+    best = optima(problem)
     whole = refit(problem, best, 1, range(21))
     splits = (range(4, 21), range(3, 4), range(3))
     parts = Fits.of(problem, [refit(problem, best, 1, n).arrays() for n in splits], 21)
@@ -107,15 +113,64 @@ def test_replicates_do_not_depend_on_how_they_are_split(case):
     assert not set(whole.r0) & set(refit(problem, best, 2, range(21)).r0)
 
 
-def test_the_bootstrap_resamples_standardised_residuals_across_periods():
+def test_the_plain_bootstrap_resamples_standardised_residuals_across_periods():
     problem = problem_of("whiskery", "A")
     best, surface = fit(problem), Surface(problem)
     fitted, sigma = np.log(best.fitted_index[0, 0]), best.index_sigma[0, 0]
     pool = (np.log(problem.indices.observed[0]) - fitted) / sigma * np.sqrt(24 / 23)
-    drawn = (resample(surface, point_of(surface, best), 1, range(200)) - fitted) / sigma
+    targets = resample(surface, point_of(surface, best), 1, range(200), widened=False)
+    drawn = (targets - fitted) / sigma
     distance = np.abs(drawn[..., None] - pool)
     assert distance.min(axis=2).max() < 1e-9
     assert set(distance.argmin(axis=2)[:, 0]) == set(range(23))
+
+
+def mean_noise(problem, seed=1, replicates=8000):
+    """[replicate] the mean of what is added to the fitted log index, and the real residuals."""
+    best, surface = fit(problem), Surface(problem)
+    seen = ~np.isnan(problem.indices.observed[0])
+    fitted = np.log(best.fitted_index[0, 0, seen])
+    targets = resample(surface, point_of(surface, best), seed, range(replicates))
+    return (targets - fitted).mean(axis=1), surface.targets - fitted
+
+
+@pytest.mark.parametrize("values", [5, 10, 30])
+def test_an_estimated_sigma_spreads_a_mean_as_a_t_interval_does(values):
+    means, residuals = mean_noise(simulated(1, values=values)[0].fixing("steepness", STEEPNESS))
+    freedom = values - 2
+    error = np.sqrt(residuals @ residuals / freedom / values)
+    expected = error * stats.t.ppf([0.025, 0.25, 0.75, 0.975], freedom)
+    assert np.percentile(means, [2.5, 25, 75, 97.5]) == pytest.approx(expected, rel=0.08)
+
+
+def test_a_stated_sigma_spreads_a_mean_as_a_normal_interval_does():
+    problem, _ = simulated(1, values=5, stated=True)
+    indices = replace(problem.indices, sigma=3 * problem.indices.sigma)
+    means, _ = mean_noise(replace(problem, indices=indices))
+    expected = 0.45 / np.sqrt(5) * stats.norm.ppf([0.025, 0.975])
+    assert np.percentile(means, [2.5, 97.5]) == pytest.approx(expected, rel=0.05)
+
+
+def test_scenarios_share_their_draws_even_when_their_data_differ_in_length():
+    problem, _ = simulated(1)
+    shorter = problem.hiding(problem.fishery.years == 2020)
+    first, second = (
+        mean_noise(each, replicates=300)[0]
+        for each in (problem, problem.fixing("steepness", STEEPNESS))
+    )
+    assert np.corrcoef(first, second)[0, 1] > 0.95
+    assert np.corrcoef(first, mean_noise(shorter, replicates=300)[0])[0, 1] > 0.95
+
+
+def test_an_index_with_no_freedom_left_still_gives_finite_replicates():
+    problem, _ = simulated(1, values=3)
+    refits = refit(problem, optima(problem), 1, range(300))
+    assert np.isfinite([refits.nll, refits.catchability[:, 0], refits.index_sigma[:, 0, -1]]).all()
+
+
+def test_intervals_from_five_index_values_hold_the_truth():
+    below, above = misses("bootstrap", stocks=100, replicates=100, values=5, fixed=True)
+    assert (below + above).max() <= 14  # 93% intervals, as 100 draws give, miss more 1 time in 250
 
 
 def test_the_bootstrap_spreads_what_the_data_cannot_see_as_widely_as_its_penalty():

@@ -128,6 +128,15 @@ def test_the_elephant_fish_has_the_published_optimum_and_a_better_one():
     assert 0.945 < plain.harvest_rate.max() <= 0.95
 
 
+@pytest.mark.parametrize(("compensation", "most"), [(0.86, 7.2), (0.9, 8.05), (1, 13.75)])
+def test_the_elephant_fish_has_optima_that_exist_only_with_residuals(compensation, most):
+    problem = problem_of("elephant-fish", "sen8").fixing("mortality_compensation", compensation)
+    best = fit(problem)
+    plain = plain_fit(problem, best.r0[0], compensation, 0, best.recruitment_residuals[0])
+    assert objective(problem, plain.nll) < most
+    assert plain.harvest_rate.max() <= 0.95
+
+
 @pytest.mark.parametrize("row", rows("prototype_free_fits", "{stock}-{form}-{residuals}"))
 def test_free_fits_with_no_published_counterpart(row):
     problem = bass_strait(row.stock, row.form, row.residuals)

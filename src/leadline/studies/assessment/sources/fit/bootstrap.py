@@ -1,36 +1,87 @@
 """New data for the bootstrap's refits. Importing this loads numba."""
 
 import numpy as np
+from scipy.special import chdtri, ndtri
 
 from leadline.core.arrays import Floats
 from leadline.core.streams import stream
 from leadline.studies.assessment.sources.fit.surface import Surface
 
+_USELESS_SIGMA = 3.0
+"""An index this noisy says nothing, and a noisier one could overflow."""
 
-def resample(surface: Surface, best: Floats, seed: int, numbers: range) -> Floats:
+
+def resample(
+    surface: Surface, best: Floats, seed: int, numbers: range, *, widened: bool = True
+) -> Floats:
     """[replicate, term] targets scattered about what the best point predicts.
 
-    Index values get resampled standardised residuals, times their own sigma and √((n + 1)/n).
     Each prior and recruitment residual gets a normal draw with its own standard deviation: left
     alone, the penalties would pull every refit to the same place.
     """
     outputs = surface.evaluate(best, surface.misfit.residual, surface.misfit.weight)
     residual, weight = (output[0] for output in outputs)
-    period_starts = surface.likelihood.period_starts
-    values = int(period_starts[-1])
-    pool = (residual * weight)[:values]
-    for period in np.split(pool, period_starts[1:-1]) if values else ():
-        # Scatter below a stated sigma is luck, or was absorbed by recruitment residuals.
-        period /= np.clip(np.sqrt(np.mean(period**2)), 1e-12, 1)
-    pool *= np.sqrt((values + 1) / max(values, 1))
-
+    values = int(surface.likelihood.period_starts[-1])
     noise = np.zeros((len(numbers), len(residual)))
-    for row, number in zip(noise, numbers, strict=True):
-        # Scaling uniform draws keeps scenarios paired even when their data differ in length.
-        draws = stream(seed, "bootstrap", number).random(values)
-        row[:values] = pool[(draws * values).astype(np.int64)]
-        if values < len(row):
+    if values:
+        draw = _widened_noise if widened else _plain_noise
+        noise[:, :values] = draw(surface, residual[:values], weight[:values], seed, numbers)
+    if penalties := len(residual) - values:
+        for row, number in zip(noise, numbers, strict=True):
             # Drawn backwards, so that adding a prior leaves each year's draw as it was.
-            draws = stream(seed, "penalties", number).standard_normal(len(row) - values)
-            row[values:] = draws[::-1]
+            row[values:] = stream(seed, "penalties", number).standard_normal(penalties)[::-1]
     return np.asarray(surface.targets - residual + noise / weight)
+
+
+def _picks(pool: Floats, seed: int, numbers: range) -> Floats:
+    # Scaling uniform draws keeps scenarios paired even when their data differ in length.
+    draws = np.array([stream(seed, "bootstrap", number).random(len(pool)) for number in numbers])
+    return np.asarray(pool[(draws * len(pool)).astype(np.int64)])
+
+
+def _plain_noise(
+    surface: Surface, residual: Floats, weight: Floats, seed: int, numbers: range
+) -> Floats:
+    """As in the whiskery shark's published assessment. Too narrow for a short index."""
+    pool = residual * weight
+    for period in np.split(pool, surface.likelihood.period_starts[1:-1]):
+        period /= np.clip(np.sqrt(np.mean(period**2)), 1e-12, 1)
+    return _picks(pool * np.sqrt((len(pool) + 1) / len(pool)), seed, numbers)
+
+
+def _widened_noise(
+    surface: Surface, residual: Floats, weight: Floats, seed: int, numbers: range
+) -> Floats:
+    """[replicate, value] in units of each value's sigma.
+
+    For a linear model with normal errors, the refits' percentiles are close to a t interval.
+    """
+    firsts, counts = (
+        surface.likelihood.period_starts[:-1],
+        np.diff(surface.likelihood.period_starts),
+    )
+    values, period = len(residual), np.repeat(np.arange(len(counts)), counts)
+    # A period pays for its catchability, and for its share of the parameters.
+    parameters = sum(parameter.estimated for parameter in surface.problem.parameters)
+    freedom = np.maximum(counts - 1 - parameters * counts / values, 1)
+    standardised = residual * weight
+    squares = np.add.reduceat(standardised**2, firsts)
+
+    more = np.array([stream(seed, "bootstrap spread", n).random((values, 2)) for n in numbers])
+    more = np.maximum(more, 1e-300)
+
+    # Residuals lack the part of the errors that the fit absorbed. A normal draw stands in for it.
+    pool = standardised / np.sqrt(np.maximum(squares / counts, 1e-24))[period]
+    pool = np.sort(pool - pool.mean())  # so that a draw picks a like residual in every scenario
+    seen = freedom.sum() / values if pool.std() > 1e-6 else 0.0
+    pool /= max(pool.std(), 1e-6)
+    errors = np.sqrt(seen) * _picks(pool, seed, numbers)
+    errors += np.sqrt(1 - seen) * ndtri(more[..., 0])
+
+    # Scatter below a stated sigma is luck, or was absorbed by recruitment residuals.
+    stated = np.sqrt(np.maximum(squares / freedom, 1))
+    estimated = np.sqrt(squares / chdtri(freedom, more[:, : len(counts), 1]))
+    estimated = np.minimum(estimated, np.maximum(_USELESS_SIGMA * weight[firsts], stated))
+    return np.asarray(
+        errors * np.where(surface.likelihood.estimates_sigma, estimated, stated)[:, period]
+    )

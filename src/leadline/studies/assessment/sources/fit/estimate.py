@@ -62,11 +62,14 @@ def fit_from(problem: Problem, starts: Floats, residuals: Floats | float = 0.0) 
     return surface.replicates(range(len(starts)), found.points, found.converged)
 
 
-def refit(problem: Problem, best: Fits, seed: int, numbers: range) -> Fits:
-    """The bootstrap replicates of these numbers, from a best fit or from all of `optima`."""
+def refit(problem: Problem, best: Fits, seed: int, numbers: range, *, widened: bool = True) -> Fits:
+    """The bootstrap replicates of these numbers, from a best fit or from all of `optima`.
+
+    Unless `widened`, residuals are resampled with no allowance for the estimates made.
+    """
     surface = Surface(problem)
     # Storing r0 rounds 1/r0, and in the narrowest valleys that is enough to cross the wall.
     points = within_wall(surface, point_of(surface, best))
-    targets = resample(surface, points[:1], seed, numbers)
+    targets = resample(surface, points[:1], seed, numbers, widened=widened)
     found = surface.minimise(refit_starts(surface, points, targets), targets)
     return surface.replicates(numbers, found.points, found.converged, targets)

@@ -19,7 +19,15 @@ _RUNGS = 1 - np.concatenate([np.linspace(1, 0.25, 12) ** 2, np.logspace(-1.5, -1
 _BISECTIONS = 60
 _DIPS = 2
 """The most starts on one ladder."""
-_LOADS, _WAVES = 16, 16
+_LOADS, _WAVES = 14, 16
+"""Further starts when there are residuals. With one ladder's dips they fill two batches."""
+_ZONES = {
+    (False, False): (1, 1, 2),
+    (True, False): (3, 1, 1),
+    (False, True): (1, 3, 1),
+    (True, True): (2, 2, 1),
+}
+"""A refit's zones on each axis of the grid, by whether it has productivities and initial_fs."""
 
 
 def best_fit_starts(surface: Surface) -> Floats:
@@ -39,10 +47,7 @@ def best_fit_starts(surface: Surface) -> Floats:
 def refit_starts(surface: Surface, optima: Floats, targets: Floats) -> Floats:
     """[set, start, row] the optima of the real data, and the grid's best point in each zone."""
     grid = _grid(surface)
-    across, along = (min(count, 3) for count in grid.shape[:2])
-    across, along, deep = (
-        (2, 2, 1) if min(across, along) > 1 else (across, along, 1 + (across == along))
-    )
+    across, along, deep = _ZONES[grid.shape[0] > 1, grid.shape[1] > 1]
     zones = [
         zone.reshape(-1, grid.shape[-1])
         for strip in np.array_split(grid, across)
@@ -148,13 +153,14 @@ def _in_turn(ladders: Floats, count: int) -> Floats:
 
 
 def _across_loads(surface: Surface, ladders: Floats) -> Floats:
-    """Rungs that go evenly from light fishing to the heaviest, filling up a batch of searches."""
-    ladders = _in_turn(ladders, _LOADS - _DIPS)
+    """Rungs that go evenly from light fishing to the heaviest."""
+    ladders = _in_turn(ladders, _LOADS)
     flat = ladders.reshape(-1, ladders.shape[-1])
     rates = surface.evaluate(flat, surface.history.harvest_rate)[0]
     loads = rates.sum(axis=1).reshape(ladders.shape[:2])
     wanted = loads[:, -1] * np.linspace(0.1, 1, len(ladders))
-    return ladders[np.arange(len(ladders)), np.abs(loads - wanted[:, None]).argmin(axis=1)]
+    rungs = np.abs(loads - wanted[:, None]).argmin(axis=1)
+    return np.asarray(ladders[np.arange(len(ladders)), rungs])
 
 
 def _waves(surface: Surface, feet: Floats) -> Floats:
