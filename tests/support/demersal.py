@@ -47,7 +47,7 @@ def demersal(seed, *, steepness=False, initial_f=False, residuals=False, years=N
     count = int(random.integers(25, 61))
     count = years or count
     true_steepness, spread = random.uniform(0.55, 0.95), random.uniform(0.2, 0.7)
-    true_f = random.uniform(0, 0.22) * initial_f
+    true_f = random.uniform(0, 0.3 * true_steepness) * initial_f
     turns = np.exp(random.uniform(np.log(0.1), np.log(0.6)) + random.normal(0, 0.5, 5))
     rates = np.interp(np.linspace(0, 4, count), range(5), turns)
     rates = np.minimum(rates * random.lognormal(0, 0.15, count), 0.8)
