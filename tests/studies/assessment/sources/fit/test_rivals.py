@@ -8,7 +8,7 @@ from leadline.studies.assessment.sources.fit.estimate import fit, optima, refit
 from leadline.studies.assessment.sources.fit.problem import Fits
 from leadline.studies.assessment.sources.fit.rivals import judge_intervals, rivals, stored_optima
 from tests.support.demersal import STUDIES
-from tests.support.fitting import scenario_and_problem
+from tests.support.fitting import scenario_and_problem, summary_of
 from tests.support.plain_fit import plain_fit
 from tests.support.simulated import simulated
 
@@ -99,3 +99,12 @@ def test_healthy_stocks_have_nothing_said_of_them():
         problem, _ = simulated(seed)
         found = optima(problem)
         assert judge_intervals(scenario, problem, found, refit(problem, found, 1, range(40))) == []
+
+
+@pytest.mark.parametrize(
+    ("study", "name", "words"), [(TWO, None, "58% of unfished"), (STALLS, "fixed", "pile up")]
+)
+def test_a_run_says_so(study, name, words):
+    summary = summary_of(*scenario_and_problem(study, name, {"uncertainty.replicates": 40}))
+    assert len(summary.best) == 1
+    assert any(words in f.text for f in summary.findings if f.kind == "warning")

@@ -10,6 +10,7 @@ from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.sources.fit import findings
 from leadline.studies.assessment.sources.fit.chains import convergence_table, judge_chains
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.sources.fit.rivals import judge_intervals, stored_optima
 from leadline.studies.assessment.sources.fit.work import chain_count
 from leadline.studies.assessment.units import ModelUnits
 from leadline.studies.plan import Read
@@ -19,7 +20,8 @@ def summarise_fit(
     scenario: AssessmentScenario, problem: Problem, best: ModelUnits, source: ModelUnits, read: Read
 ) -> SourceSummary:
     name, uncertainty = scenario.name, scenario.settings.uncertainty
-    fit = Fits.of(problem, (read(unit.key) for _, unit in best.parts))
+    stored = [read(unit.key) for _, unit in best.parts]
+    fit = Fits.of(problem, stored)
     sample, chains = None, chain_count(problem, uncertainty)
     if uncertainty.replicates:
         sample = Fits.of(problem, (read(unit.key) for _, unit in source.parts), source.count)
@@ -34,6 +36,7 @@ def summarise_fit(
         found += judge_chains(name, problem, sample, tables["convergence"])
     elif sample:
         found += findings.judge_refits(name, problem, sample)
+    found += judge_intervals(scenario, problem, stored_optima(problem, stored), sample)
     parameters = {key: getattr(sample or fit, key) for key in ("r0", "productivity", "initial_f")}
     return SourceSummary(fit, sample, tables, found, parameters)
 

@@ -5,13 +5,14 @@ from leadline.core.errors import LeadlineError
 from leadline.core.identity import digest, model_version
 from leadline.studies.assessment.keys.fitting import UncertaintySettings
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.sources.fit.rivals import stored_optima
 from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, cover
 from leadline.sweep.unit import Unit
 
 
 def best_fit(problem: Problem) -> ModelUnits:
-    """One unit, whose one replicate is numbered 0. It draws no random numbers."""
+    """One unit, whose replicate 0 is the best fit and any others its rivals. Nothing is random."""
     identity = digest("best fit", problem.identity, model_version("assessment"))
     seconds = 0.005 + 20 * _refit_seconds(problem)
     unit = Unit(f"fit/{identity}", run_fit, (problem,), (), seconds, _replicate_bytes(problem))
@@ -31,9 +32,9 @@ def replicate_source(
 
 
 def run_fit(problem: Problem) -> Arrays:
-    from leadline.studies.assessment.sources.fit.estimate import fit
+    from leadline.studies.assessment.sources.fit.estimate import optima
 
-    best = fit(problem)
+    best = optima(problem)
     if best.nll[0] == float("inf"):
         raise LeadlineError(
             "no parameters within their bounds give a stock that could have yielded the recorded "
@@ -46,7 +47,7 @@ def run_fit(problem: Problem) -> Arrays:
 def run_refits(problem: Problem, seed: int, numbers: range, stored: list[Arrays]) -> Arrays:
     from leadline.studies.assessment.sources.fit.estimate import refit
 
-    return refit(problem, Fits.of(problem, stored), seed, numbers).arrays()
+    return refit(problem, stored_optima(problem, stored), seed, numbers).arrays()
 
 
 def run_chain(
