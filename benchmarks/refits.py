@@ -3,20 +3,21 @@
 From the repository's root: python -m benchmarks.refits
 """
 
+from pathlib import Path
 from statistics import median
+from tempfile import TemporaryDirectory
 from time import process_time
 
 import numpy as np
 from scipy.optimize import minimize
 
-from leadline.studies.assessment.sources.fit.estimate import (
-    fit,
-    refit,
-    refit_starts,
-    resample,
-)
+from leadline.studies.assessment.sources.fit.bootstrap import resample
+from leadline.studies.assessment.sources.fit.estimate import optima, refit
+from leadline.studies.assessment.sources.fit.posterior import sample_posterior
+from leadline.studies.assessment.sources.fit.starts import refit_starts
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 from tests.support.fitting import problem_of
+from tests.support.panel import ROWS, Truth, write_stock
 from tests.support.scipy_search import AS_GOOD, WHISKERY_FITS, gaps_to_scipy
 
 REPEATS = 3
@@ -30,14 +31,14 @@ def scipy_refit(problem, best, seed, numbers):
     nudges = 1e-8 * np.eye(len(free) + 1, len(free), k=-1)
 
     def value_and_gradient(shares, targets):
-        points = np.repeat(point, len(nudges), axis=0)
+        points = np.repeat(point[:1], len(nudges), axis=0)
         points[:, free] = lower + span * (shares + nudges)
         (values,) = surface.evaluate(points, surface.misfit.objective, targets=targets)
         values = np.minimum(values, 1e3)  # a line search cannot back away from a higher cliff
         return values[0], (values[1:] - values[0]) / 1e-8
 
     options = {"method": "L-BFGS-B", "jac": True, "bounds": [(0, 1)] * len(free)}
-    sets = resample(surface, point, seed, numbers)
+    sets = resample(surface, point[:1], seed, numbers)
     return [
         min(
             minimize(value_and_gradient, (start[free] - lower) / span, (targets,), **options).fun
@@ -58,6 +59,21 @@ def rate(method, fits, replicates):
     return len(fits) * replicates / median(seconds)
 
 
+def posterior_seconds():
+    """With the search for the mode: the median over stocks of the calibration panel's row B."""
+    seconds = []
+    for seed in range(11):
+        with TemporaryDirectory() as folder:
+            problem = problem_of(
+                write_stock(Truth(ROWS["B"], np.random.default_rng(seed)), Path(folder))
+            )
+        began, best = process_time(), optima(problem)
+        for first in (0, 256):
+            sample_posterior(problem, best, seed, range(first, first + 256))
+        seconds.append(process_time() - began)
+    return median(seconds)
+
+
 def measure() -> list[dict]:
     whiskery = [problem_of("whiskery", scenario) for scenario in WHISKERY_FITS]
     cases = {
@@ -66,11 +82,12 @@ def measure() -> list[dict]:
     }
     rows = []
     for title, (problems, ours, theirs) in cases.items():
-        fits = [(problem, fit(problem)) for problem in problems]
+        fits = [(problem, optima(problem)) for problem in problems]
         rows += [
             (f"Refits, {title}", rate(refit, fits, ours), "per CPU second"),
             (f"Refits, {title}, by SciPy", rate(scipy_refit, fits, theirs), "per CPU second"),
         ]
+    rows.append(("500 draws from a 30-year stock's posterior", posterior_seconds(), "CPU seconds"))
     gaps = np.concatenate([gaps_to_scipy(problem, replicates=3) for problem in whiskery])
     share = 100 * float(np.mean(gaps < AS_GOOD))
     rows.append((f"Whiskery optima as good as many-start SciPy's, of {len(gaps)}", share, "%"))

@@ -57,6 +57,9 @@ def test_more_stocks_reuse_the_first_and_no_byte_depends_on_workers(tested, out,
     table = read_table(out, "self_test")
     assert dict(zip(table["truth"], table["stocks"], strict=True)) == {"base": 28, ODD: 20}
 
+    leadline("selftest", out, "--stocks", 25, "--truth", "base", "--workers", 1)
+    assert read_table(out, "self_test").set_index("truth")["stocks"]["base"] == 25
+
     fresh = tmp_path / "fresh"
     leadline("run", tested[0], "--out", fresh, "--no-prefect", "--workers", 2)
     self_test(fresh, truths=["base", ODD], stocks=20, workers=2)

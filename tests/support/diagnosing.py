@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from leadline.studies.assessment.diagnostics.work import Diagnosis
-from tests.support.running import run_units
+from leadline.sweep.unit import compute_here
 
 
 def verdicts_on(problem, peels=5, restarts=32):
     diagnosis = Diagnosis.lay_out(problem, peels=peels, restarts=restarts)
-    return diagnosis.verdicts(run_units([diagnosis.fit, *diagnosis.units]).__getitem__)
+    return diagnosis.verdicts(compute_here([diagnosis.fit, *diagnosis.units]).__getitem__)
 
 
 def with_indices(problem, **arrays):

@@ -10,7 +10,7 @@ from leadline.studies.assessment.sources.fit.work import best_fit, replicate_sou
 from leadline.studies.assessment.stock.build import build_stock
 from leadline.studies.loading import load_study
 from leadline.sweep.pieces import nothing_held
-from tests.support.running import run_units
+from leadline.sweep.unit import compute_here
 
 
 def scenario_and_problem(source, scenario=None, overrides=None):
@@ -27,7 +27,7 @@ def problem_of(source, scenario=None, overrides=None):
 def summary_of(scenario, problem):
     settings, best = scenario.settings, best_fit(problem)
     source = replicate_source(problem, settings.uncertainty, settings.seed, nothing_held)
-    done = run_units(unit for _, unit in best.parts + source.parts)
+    done = compute_here(unit for _, unit in best.parts + source.parts)
     return summarise_fit(scenario, problem, best, source, done.__getitem__)
 
 

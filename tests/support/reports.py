@@ -8,7 +8,7 @@ from leadline.storage.folder import Folder
 from leadline.storage.store import Store
 from leadline.studies.loading import load_study, make_plan
 from leadline.sweep.pieces import nothing_held
-from tests.support.running import run_units
+from leadline.sweep.unit import compute_here
 
 
 def results_of(source, out, failed=(), **options):
@@ -17,7 +17,7 @@ def results_of(source, out, failed=(), **options):
     plan = make_plan(study)
     for stage in plan.stages(nothing_held):
         for units in stage.units.values():
-            run_units(units, done)
+            compute_here(units, done)
     summary = plan.summarise(nothing_held, done.__getitem__, failed)
     with Store.claim(out) as store:
         record_provenance(store, study, "leadline run study.toml")

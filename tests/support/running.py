@@ -3,7 +3,7 @@
 from leadline.scenarios.study import Study
 from leadline.studies.loading import load_study, make_plan
 from leadline.sweep.pieces import nothing_held
-from leadline.sweep.unit import compute_here as run_units
+from leadline.sweep.unit import compute_here
 
 
 def write_study(folder, text, **files):
@@ -21,5 +21,5 @@ def summarise(study, **options):
     done = {}
     for stage in plan.stages(nothing_held):
         for units in stage.units.values():
-            run_units(units, done)
+            compute_here(units, done)
     return plan.summarise(nothing_held, done.__getitem__, failed=())

@@ -102,7 +102,8 @@ def check_run(
             failed = sweep.run("fit", [unit for unit in needs if not unit.inputs])
             failed |= sweep.run("replicates", [unit for unit in needs if unit.inputs])
             failed |= sweep.run(job.stage, [unit for check in checks for unit in check.units])
-        store.write_record(job.done, job.requests(store) | asked)
+        earlier = {key: each for key, each in job.requests(store).items() if key not in asked}
+        store.write_record(job.done, earlier | asked)
         _save(store, study, *stored_checks(study, plan, store, results.failures))
         results = Results(out, store)
         write_outputs(results)

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from leadline.studies.loading import load_study, make_plan
-from tests.support.running import run_units, summarise, write_study
+from leadline.sweep.unit import compute_here
+from tests.support.running import summarise, write_study
 
 DATA = """year,net,line,cpue,survey,cv
 2010,300,20,10.2,5.5,0.1
@@ -144,7 +145,7 @@ class Shelf:
         plan = make_plan(load_study(study))
         for stage in plan.stages(self.held):
             for units in stage.units.values():
-                run_units(units, self.done)
+                compute_here(units, self.done)
         return plan.summarise(self.held, self.done.__getitem__, failed=()).tables
 
 

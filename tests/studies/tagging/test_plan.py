@@ -10,7 +10,8 @@ from leadline.studies.tagging.findings import cautions_on
 from leadline.studies.tagging.outcome import tables_of
 from leadline.studies.tagging.simulation import Refits, refit
 from leadline.sweep.pieces import nothing_held
-from tests.support.running import run_units, summarise
+from leadline.sweep.unit import compute_here
+from tests.support.running import summarise
 from tests.support.tagging import programme_of, small_study, study_of
 
 TARGET = "targets.fair.at_most = 0.2\n"
@@ -71,7 +72,7 @@ def test_large_experiments_follow_large_sample_theory(tmp_path):
 
 
 def test_more_sizes_and_experiments_cost_only_the_new_ones_and_change_no_bit(tmp_path):
-    done = run_units(units_of(make_plan(small_study(tmp_path, TARGET)), nothing_held))
+    done = compute_here(units_of(make_plan(small_study(tmp_path, TARGET)), nothing_held))
 
     def held(series):
         return {k: tuple(a["level"].tolist()) for k, a in done.items() if k.startswith(series)}
@@ -79,7 +80,7 @@ def test_more_sizes_and_experiments_cost_only_the_new_ones_and_change_no_bit(tmp
     more = {"releases.sizes": [500, 2000, 4000], "uncertainty.replicates": 45, "title": "New"}
     study = small_study(tmp_path, TARGET, overrides=more)
     plan = make_plan(study)
-    new = run_units(unit for unit in units_of(plan, held) if unit.key not in done)
+    new = compute_here(unit for unit in units_of(plan, held) if unit.key not in done)
     assert sum(arrays["converged"].size for arrays in new.values()) == 45 + 2 * 15
     done |= new
     resumed = plan.summarise(held, done.__getitem__, ())
@@ -108,7 +109,7 @@ def test_half_the_reporting_needs_twice_the_releases(tmp_path):
 
 def test_a_failed_scenario_is_left_out(tmp_path):
     plan = make_plan(small_study(tmp_path, SCENARIOS))
-    done = run_units(plan.stages(nothing_held)[0].units["half"])
+    done = compute_here(plan.stages(nothing_held)[0].units["half"])
     summary = plan.summarise(nothing_held, done.__getitem__, {"usual"})
     assert set(summary.tables["precision"]["scenario"]) == {"half"}
 

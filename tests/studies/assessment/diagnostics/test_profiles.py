@@ -7,10 +7,10 @@ from scipy.optimize import minimize_scalar
 from leadline.studies.assessment.diagnostics.work import Diagnosis
 from leadline.studies.assessment.sources.fit.estimate import fit
 from leadline.studies.assessment.sources.fit.parameters import Parameter, Prior
+from leadline.sweep.unit import compute_here
 from tests.support.diagnosing import distorted, verdicts_on, with_survey
 from tests.support.fitting import run_forward
 from tests.support.plain_fit import plain_fit
-from tests.support.running import run_units
 from tests.support.simulated import DOWN_AND_UP, ONE_WAY, PARAMETERS, R0, STEEPNESS, simulated
 
 RISE = 3.841459 / 2
@@ -92,7 +92,7 @@ def test_a_search_that_stopped_short_is_found_out_by_both():
     problem = simulated(0)[0]
     diagnosis = Diagnosis.lay_out(problem, peels=1, restarts=8)
     done = {diagnosis.fit.key: run_forward(problem, 1.5 * R0, STEEPNESS).arrays()}
-    verdicts = diagnosis.verdicts(run_units(diagnosis.units, done).__getitem__)
+    verdicts = diagnosis.verdicts(compute_here(diagnosis.units, done).__getitem__)
     for name in ("profiles", "restarts"):
         assert "fit the data better" in verdicts[name].warnings[0]
 

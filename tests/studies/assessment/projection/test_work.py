@@ -6,9 +6,8 @@ from leadline.studies.assessment.projection import work
 from leadline.studies.assessment.summary.dataset import trial_blocks
 from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import nothing_held
-from leadline.sweep.unit import Unit
+from leadline.sweep.unit import Unit, compute_here
 from tests.support.projection import ONE_FLEET, Trial, case_of
-from tests.support.running import run_units
 
 
 def work_of(changes, count=5, held=nothing_held):
@@ -55,7 +54,7 @@ def test_kept_trials_come_back_whole_from_pieces_of_any_shape(monkeypatch):
     later = work_of({}, held=lambda _: {piece.key: piece.levels for piece, _ in earlier})
     assert len(later) > 2
     assert earlier[0][0].key in [piece.key for piece, _ in later]
-    done = run_units([unit for _, unit in later], {"fit": trial.replicates.arrays()})
+    done = compute_here([unit for _, unit in later], {"fit": trial.replicates.arrays()})
     blocks = trial_blocks(trial.projection, [piece for piece, _ in later], done.__getitem__)
     kept = xr.concat(list(blocks), "replicate").transpose("level", ...)
     np.testing.assert_array_equal(kept["catch_t"], trial.kept["catch"])

@@ -33,7 +33,14 @@ projection.until = "last+20"
 
 
 def laid_out(study=EXAMPLE, changes=None, *, scenario="", truth="", stocks=20):
-    plan = make_plan(load_study(study, overrides=LEVELS | (changes or {})))
+    plan = make_plan(
+        load_study(
+            study,
+            overrides=changes
+            if "strategies.quota" in (changes or {})
+            else LEVELS | (changes or {}),
+        )
+    )
     return self_test(plan, {"scenario": scenario, "truth": truth, "stocks": stocks}, nothing_held)
 
 
@@ -95,6 +102,21 @@ def test_by_default_the_ensemble_advises_and_its_members_are_the_truth_by_weight
     assert outcome(test)[0][["scenario", "truth", "stocks"]].tolist() == ["ensemble"] * 2 + [20]
 
 
+def test_a_rule_goes_by_the_assessments_msy_and_not_by_the_truths(tmp_path):
+    weak = "[scenarios.base]\n[scenarios.weak]\nensemble_weight = 0\nparameters.steepness = 0.35"
+    study, risks = example_with(tmp_path, weak), []
+    for of, highest in (({}, 0.4), ({"of": "msy"}, 2)):
+        rule = {"rule": "constant_harvest_rate", "levels": np.linspace(0, highest, 21).tolist()}
+        risks.append(outcome(laid_out(study, {"strategies.quota": rule | of}, truth="weak"))[0])
+    assert risks[0]["true_risk"] > 0.5
+    assert risks[1]["true_risk"] == pytest.approx(risks[0]["true_risk"], abs=0.03)
+
+
+def test_one_scenarios_advice_can_be_tried_on_the_ensemble(tmp_path):
+    test = laid_out(example_with(tmp_path, SCENARIOS), scenario="base", truth="ensemble")
+    assert outcome(test)[0][["truth", "stocks"]].tolist() == ["ensemble", 20]
+
+
 def test_stocks_without_a_safe_catch_count_at_the_limit():
     test = laid_out()
     outcomes, stated, true = np.transpose(
@@ -116,6 +138,7 @@ def test_stocks_without_a_safe_catch_count_at_the_limit():
             [0.15, 1 / 3, 1]
         )
         assert tables["self_test_coverage"]["truth_below"].tolist() == pytest.approx([1 / 3] * 4)
+        assert "33% of them had no safe catch" in findings[0].text
         assert any("1 of 4 simulated stocks could not be assessed" in f.text for f in findings)
 
 

@@ -89,7 +89,7 @@ class UncertaintySettings(Section):
     thinning: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
     """MCMC: a chain's steps from one replicate to the next. By default it grows with the number
     of estimated parameters. With `[recruitment]`, a step is a whole trajectory, and by default the
-    chains choose from 2 to 24."""
-    warm_up: Annotated[int, Field(ge=100, le=100_000_000)] | None = None
+    chains choose from 2 to 48."""
+    warm_up: Annotated[int, Field(ge=60, le=100_000_000)] | None = None
     """MCMC: the steps in which a chain tunes itself, which are not kept. By default it grows with
     the number of estimated parameters. With `[recruitment]`, the default is 60."""

@@ -93,7 +93,9 @@ class AssessmentSettings(Settings):
         sampled = self.recruitment or self.uncertainty.method == "mcmc"
         for key in ("chains", "thinning", "warm_up"):
             if key in self.uncertainty.model_fields_set and not sampled:
-                raise WrongKey(f"uncertainty.{key}", 'only method = "mcmc" uses this key')
+                raise WrongKey(
+                    f"uncertainty.{key}", 'only method = "mcmc" uses this key, or [recruitment]'
+                )
         return self
 
     @model_validator(mode="after")

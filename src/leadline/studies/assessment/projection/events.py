@@ -13,6 +13,14 @@ from leadline.studies.assessment.keys.events import Condition
 from leadline.studies.assessment.keys.study import AssessmentScenario
 
 MOST_EVENTS = 50
+AT_MSY = {
+    "total_biomass": "total_biomass_at_msy_t",
+    "mature_biomass": "mature_biomass_at_msy_t",
+    "spawning_output": "spawning_output_at_msy",
+    "catch": "msy_t",
+    "harvest_rate": "harvest_rate_at_msy",
+}
+"""Each quantity's field of `ReferencePoints`."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,12 @@ from leadline.kernels.year import NATURAL_MORTALITY, PUP_SURVIVAL
 from leadline.population.operating_models import OperatingModels
 from leadline.population.reference_points import ReferencePoints, reference_points
 from leadline.studies.assessment.projection.design import Projection
-from leadline.studies.assessment.projection.events import Combination, Comparison, past_value
+from leadline.studies.assessment.projection.events import (
+    AT_MSY,
+    Combination,
+    Comparison,
+    past_value,
+)
 from leadline.studies.assessment.projection.rules import WatchedIndex, WatchedStock
 
 ROWS = {
@@ -22,13 +27,6 @@ ROWS = {
     "spawning_output": layout.SPAWNING,
     "catch": layout.CATCH,
     "harvest_rate": layout.HARVEST_RATE,
-}
-_AT_MSY = {
-    "total_biomass": "total_biomass_at_msy_t",
-    "mature_biomass": "mature_biomass_at_msy_t",
-    "spawning_output": "spawning_output_at_msy",
-    "catch": "msy_t",
-    "harvest_rate": "harvest_rate_at_msy",
 }
 _WHEN = {"that_year": layout.THAT_YEAR, "ever": layout.EVER, "always": layout.ALWAYS}
 
@@ -200,7 +198,7 @@ class Inputs:
 
     def _base(self, quantity: str, of: str | int | None) -> Floats:
         if of == "msy":
-            return np.asarray(getattr(self._reference_points, _AT_MSY[quantity]))
+            return np.asarray(getattr(self._reference_points, AT_MSY[quantity]))
         return past_value(self.replicates, quantity, of)
 
     def _cut(self, test: Comparison) -> Floats:

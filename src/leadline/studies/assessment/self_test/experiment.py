@@ -1,6 +1,7 @@
 """One simulated stock: assessed, advised on, and fished as advised."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import sqrt
 from typing import TYPE_CHECKING
@@ -10,9 +11,13 @@ import numpy as np
 from leadline.core.arrays import Arrays, Floats, Stored
 from leadline.core.errors import LeadlineError
 from leadline.core.streams import stream
+from leadline.population.reference_points import ReferencePoints, reference_points
 from leadline.studies.assessment.advice.curves import Risk
 from leadline.studies.assessment.advice.safe_catch import margin_of, safe_catch
 from leadline.studies.assessment.keys.advice import Constraint
+from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.events import AT_MSY, past_value
+from leadline.studies.assessment.projection.rules import WatchedStock
 from leadline.studies.assessment.self_test.assessor import Assessor, pooled, risk_of
 from leadline.studies.assessment.sources.fit.parameters import Variation
 from leadline.studies.assessment.sources.fit.problem import Fits
@@ -102,22 +107,47 @@ def _score(
     except LeadlineError:
         return list(scores.items())
     # An ensemble states no interval, so where it is the truth too, each member speaks for itself.
-    sample = samples[position if len(experiment.truths) > 1 else 0]
+    sample = samples[position if len(experiment.truths) == len(samples) else 0]
     interval[:] = np.percentile(_quantities(sample), (2.5, 50, 97.5), axis=1, method="weibull").T
+    weights = [adviser.weight for adviser in advisers] if len(advisers) > 1 else [1.0]
     reality = experiment.truths[position].given(stock.problem)
     for row, strategy in enumerate(experiment.strategies):
         risks = [a.risk(strategy, s, seed) for a, s in zip(advisers, samples, strict=True)]
-        risk = pooled(risks, [adviser.weight for adviser in advisers])
+        risk = pooled(risks, weights)
         safe = safe_catch(risk, experiment.constraints)
         assert safe is not None  # the experiment was checked when it was laid out
         level = risk.grid.levels[0] if safe.outcome == "none" else float(safe.level)
-        fishing = replace(reality.projections[strategy], levels=(level,), trials=TRUE_TRIALS)
-        real = risk_of(fishing, stock.truth, seed + 1)
+        fishing = _as_believed(reality.projections[strategy], level, stock.truth, samples, weights)
+        real = risk_of(replace(fishing, trials=TRUE_TRIALS), stock.truth, seed + 1)
         outcome[row] = OUTCOMES.index(safe.outcome)
         for column, constraint in enumerate(experiment.constraints.values()):
             stated[row, column] = _risk_at(level, risk, constraint)
             true[row, column] = _risk_at(level, real, _pinned(constraint, risk, level))
     return list(scores.items())
+
+
+def _as_believed(
+    projection: Projection, level: float, truth: Fits, samples: list[Fits], weights: list[float]
+) -> Projection:
+    """At one level. A manager has the assessment's MSY to go by, and not the truth's."""
+    rule, watched = projection.rule, projection.rule.watches
+
+    def error(value: Callable[[Fits, ReferencePoints], Floats]) -> float:
+        def median(models: Fits) -> float:
+            stock = replace(models.shared, gears=models.shared.gears.changing(projection.gears))
+            points = reference_points(replace(models, shared=stock), projection.shares[-1])
+            return float(np.median(value(models, points)))
+
+        believed = np.average([*map(median, samples)], weights=weights)
+        return float(believed / max(median(truth), 1e-9))
+
+    if rule.of_msy:
+        level *= error(lambda _, points: points.harvest_rate_at_msy)
+    if isinstance(watched, WatchedStock) and watched.relative_to == "msy":
+        name, quantity = AT_MSY[watched.quantity], watched.quantity
+        scale = error(lambda m, points: getattr(points, name) / past_value(m, quantity, "unfished"))
+        watched = replace(watched, limit=watched.limit * scale, trigger=watched.trigger * scale)
+    return replace(projection, levels=(level,), rule=replace(rule, watches=watched))
 
 
 def _risk_at(level: float, risk: Risk, constraint: Constraint) -> float:

@@ -152,6 +152,17 @@ def _on_risks(names: Names, experiment: Experiment, table: pd.DataFrame) -> Iter
             f"{row['strategy']}, the true risk for {row['constraint']} was "
             f"{with_error(true, row['mc_se'])}, where {100 * row['stated_risk']:.1f}% was stated."
         )
+        if row["no_safe_catch"] > _MANY:
+            text += f" But {percent(row['no_safe_catch'])} of them had no safe catch, and count as "
+            text += "fished at the lowest level"
+            rest = with_error(row["risk_if_advised"], row["risk_if_advised_mc_se"])
+            text += f": in the rest it was {rest}." if row["no_safe_catch"] < 1 else "."
+        if _unreported_catch_stops(experiment, row["strategy"]):
+            text += (
+                " The two scale the recorded catch differently, and a level is taken as all that "
+                "is caught. If that difference will go on, give the truth an "
+                "implementation_error.bias."
+            )
         if row["beyond_grid"] > _MANY:
             text += (
                 f" In {percent(row['beyond_grid'])} of them every level was safe: add higher ones."
@@ -162,6 +173,17 @@ def _on_risks(names: Names, experiment: Experiment, table: pd.DataFrame) -> Iter
             )
         else:
             yield Finding("advice", "", f"{names}: {text}")
+
+
+def _unreported_catch_stops(experiment: Experiment, strategy: str) -> bool:
+    if len(experiment.truths) > 1:  # the run has warned of its ensemble's
+        return False
+    adviser, truth = (
+        side[0].projections[strategy] for side in (experiment.advisers, experiment.truths)
+    )
+    differs = not np.isclose(adviser.rule.current_catch_t, truth.rule.current_catch_t, rtol=0.01)
+    unbiased = adviser.noise.implementation_bias == truth.noise.implementation_bias
+    return truth.level_unit == "t" and differs and unbiased
 
 
 def _narrow_intervals(table: pd.DataFrame) -> Iterator[str]:

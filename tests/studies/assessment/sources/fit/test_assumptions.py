@@ -47,6 +47,27 @@ def test_above_a_cv_of_eight_tenths_the_risk_is_not_vouched_for():
     assert "a stated risk of 10% was 13-16% in simulations" in warning
 
 
+@pytest.mark.parametrize(
+    "future",
+    [{"recruitment_cv": 0}, {"recruitment_autocorrelation": 0.5}, {"resample_residuals": True}],
+)
+def test_a_future_unlike_the_past_is_warned_of(future):
+    (warning,) = warnings({"projection": future})
+    assert "recruitment is not that of the past" in warning
+
+
+def test_a_design_that_reaches_a_high_cv_is_warned_of(tmp_path):
+    design = '[designs.wild]\nmethod = "factorial"\nfactors.recruitment.cv = [0.3, 0.9]'
+    findings = summarise(example_with(tmp_path, design), replicates=50, trials=8).findings
+    assert sum("With recruitment this variable" in finding.text for finding in findings) == 1
+
+
+def test_a_prior_on_r0_with_no_index_is_told_of_the_other_prior():
+    prior = {"distribution": "lognormal", "median": 2e6, "sigma": 1}
+    (warning,) = warnings({"indices.cpue": False, "parameters.r0.prior": prior})
+    assert "uniform prior on the harvest rate" in warning
+
+
 def test_the_advice_says_what_it_rests_on_and_scenarios_vary_it(tmp_path):
     scenarios = "[scenarios.base]\n[scenarios.wild]\nrecruitment.cv = 0.75\n"
     scenarios += "[scenarios.runs]\nrecruitment.autocorrelation = 0.6\n"

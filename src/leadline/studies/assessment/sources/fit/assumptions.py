@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from leadline.core.formatting import percent
 from leadline.results.finished import ADVICE, STATUS, Finding, findings_of
+from leadline.studies.assessment.keys.recruitment import RecruitmentSettings
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.sources.fit.problem import Problem
 
@@ -16,35 +17,65 @@ _INSTEAD = "Write [recruitment] with its cv"
 
 
 def describe_assumptions(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
-    found = findings_of(scenario.name, _sampling(scenario), _initial_fishing(scenario, problem))
-    on_risk = _recruitment(scenario, problem)
-    return found + [Finding("warning", scenario.name, text, (STATUS, ADVICE)) for text in on_risk]
+    warnings = [*_initial_fishing(scenario, problem), *_two_priors(scenario, problem)]
+    found = findings_of(scenario.name, _sampling(scenario, problem), warnings)
+    return found + judge_recruitment(scenario, problem)
 
 
-def _sampling(scenario: AssessmentScenario) -> Iterator[str]:
-    if stated := scenario.settings.recruitment:
-        unused = {"method", "chains"} & scenario.settings.uncertainty.model_fields_set
+def judge_recruitment(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
+    texts = _as_stated(scenario) if problem.variation else _left_out(scenario, problem)
+    return [Finding("warning", scenario.name, text, (STATUS, ADVICE)) for text in texts]
+
+
+def _sampling(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
+    stated, uncertainty = scenario.settings.recruitment, scenario.settings.uncertainty
+    if stated:
+        yield f"Recruitment varies with {_described(stated)}."
+    if stated and uncertainty.replicates:
+        unused = sorted({"method", "chains"} & uncertainty.model_fields_set)
+        whatever = "".join(f", whatever uncertainty.{key} says" for key in unused)
+        yield f"Replicates are drawn from the posterior by Hamiltonian Monte Carlo{whatever}."
+        if problem.parameters[0].prior:
+            yield "The prior on r0 counts as data, beside a uniform prior on the mean harvest rate."
+
+
+def _described(recruitment: RecruitmentSettings) -> str:
+    return f"a cv of {recruitment.cv:g} and an autocorrelation of {recruitment.autocorrelation:g}"
+
+
+def _two_priors(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
+    sampled = problem.variation and scenario.settings.uncertainty.replicates
+    if sampled and problem.parameters[0].prior and not problem.indices.names:
         yield (
-            f"Recruitment varies with a cv of {stated.cv:g} and an autocorrelation of "
-            f"{stated.autocorrelation:g}. Replicates are drawn from the posterior by Hamiltonian "
-            "Monte Carlo"
-            + "".join(f", whatever uncertainty.{key} says" for key in sorted(unused))
-            + "."
+            "With no index, the prior on r0 sets the advice, and [recruitment] combines it with a "
+            "uniform prior on the harvest rate. That moves a lognormal prior down by about "
+            "exp(−sigma²), so the stock is smaller, and the risks higher, than under yours alone."
         )
 
 
-def _recruitment(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
+def _as_stated(scenario: AssessmentScenario) -> Iterator[str]:
     settings = scenario.settings
-    future, fitted = settings.projection, problem.residual_sigma.any()
-    if settings.recruitment:
-        if settings.recruitment.cv > HIGHEST_CALIBRATED_CV:
-            yield (
-                "With recruitment this variable, a stated risk of 10% was 13-16% in simulations, "
-                "and up to 25% under fixed catches."
-            )
-    elif not (future and scenario.project):
+    past, future = settings.recruitment, settings.future_recruitment
+    assert past is not None
+    if max(past.cv, future.cv) > HIGHEST_CALIBRATED_CV:
+        yield (
+            "With recruitment this variable, a stated risk of 10% was 13-16% in simulations, "
+            "and up to 25% under fixed catches."
+        )
+    resampled = settings.projection and settings.projection.resample_residuals
+    if resampled or dict(future) != dict(past):
+        how = "resamples past years, one by one" if resampled else f"has {_described(future)}"
+        yield (
+            f"The projection's recruitment is not that of the past: it {how}, as [projection] "
+            "says. Risks are calibrated for the two alike, and understated if either is too steady."
+        )
+
+
+def _left_out(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
+    future, fitted = scenario.settings.projection, problem.residual_sigma.any()
+    if not (future and scenario.project):
         return
-    elif future.recruitment_cv and fitted:
+    if future.recruitment_cv and fitted:
         yield (
             "Fitted recruitment has a median of 1 and projected recruitment a mean of 1, so "
             "biomass is too low and the risks are overstated: in simulations, a stated risk of 10% "

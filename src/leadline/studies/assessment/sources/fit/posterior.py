@@ -14,8 +14,8 @@ from leadline.kernels.history import INVERSE_R0, RESIDUALS
 from leadline.kernels.records import WIDTH
 from leadline.studies.assessment.sources.fit import layout
 from leadline.studies.assessment.sources.fit.coordinates import Coordinates
-from leadline.studies.assessment.sources.fit.estimate import edge
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.sources.fit.starts import edge
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 
 WARM_UP = 60

@@ -9,7 +9,10 @@ from leadline.results.finished import Finding
 from leadline.studies.assessment.fishery import catch_shares, read_fishery
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.source import SourceSummary
-from leadline.studies.assessment.sources.fit.assumptions import describe_assumptions
+from leadline.studies.assessment.sources.fit.assumptions import (
+    describe_assumptions,
+    judge_recruitment,
+)
 from leadline.studies.assessment.sources.fit.findings import describe_problem
 from leadline.studies.assessment.sources.fit.problem import build_problem
 from leadline.studies.assessment.sources.fit.summary import summarise_fit
@@ -50,4 +53,6 @@ class FitSource:
         summary = summarise_fit(self.scenario, self.problem, best, replicates, read)
         if not self.scenario.design:
             summary.tables["at_age"] = at_age_table(self.scenario, self.tables)
+        elif self.problem.variation:  # a generated scenario's input is not described
+            summary.findings.extend(judge_recruitment(self.scenario, self.problem))
         return summary

@@ -11,6 +11,7 @@ from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.sources.fit import findings
 from leadline.studies.assessment.sources.fit.chains import convergence_table, judge_chains
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
+from leadline.studies.assessment.sources.fit.rivals import judge_intervals, stored_optima
 from leadline.studies.assessment.sources.fit.work import chain_count
 from leadline.studies.assessment.units import ModelUnits
 from leadline.studies.plan import Read
@@ -20,7 +21,8 @@ def summarise_fit(
     scenario: AssessmentScenario, problem: Problem, best: ModelUnits, source: ModelUnits, read: Read
 ) -> SourceSummary:
     name, uncertainty = scenario.name, scenario.settings.uncertainty
-    fit = Fits.of(problem, (read(unit.key) for _, unit in best.parts))
+    searched = [read(unit.key) for _, unit in best.parts]
+    fit = Fits.of(problem, searched)
     sample, chains = None, chain_count(problem, uncertainty)
     if uncertainty.replicates:
         stored = [read(unit.key) for _, unit in source.parts]
@@ -40,6 +42,8 @@ def summarise_fit(
         found += findings.judge_refits(name, problem, sample)
     if sample:
         found += findings.judge_centre(name, fit, sample, chains)
+    if not (posterior and problem.variation):  # there, optima say little of where the draws lie
+        found += judge_intervals(scenario, problem, stored_optima(problem, searched), sample)
     parameters = {key: getattr(sample or fit, key) for key in ("r0", "productivity", "initial_f")}
     return SourceSummary(fit, sample, tables, found, parameters)
 
