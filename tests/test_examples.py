@@ -17,7 +17,9 @@ def test_each_example_is_documented_and_plans_work_for_every_scenario(example):
     planned = {name for stage in plan.stages(nothing_held) for name in stage.units}
     assert planned == {scenario.name for scenario in study.scenarios}
     if study.kind == "assessment":
-        assert [finding.text for finding in plan.describe() if finding.kind == "warning"] == []
+        warnings = [finding.text for finding in plan.describe() if finding.kind == "warning"]
+        # Those that repeat a published assessment keep its account of recruitment.
+        assert [text for text in warnings if "Write [recruitment]" not in text] == []
     assert f"`{example}`" in PAGE
 
 

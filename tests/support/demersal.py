@@ -12,7 +12,7 @@ from tests.support import paths
 from tests.support.fitting import problem_of
 from tests.support.plain_fit import PlainStock
 
-STUDIES = paths.DATA / "search"
+STUDIES = paths.DATA / "faults"
 R0 = 1e7
 ESTIMATED = {
     "r0": {},

@@ -111,9 +111,14 @@ def test_replicates_that_happen_to_agree_do_not_make_a_difference_exact():
 def test_the_margin_of_a_level_allows_for_how_few_trials_differ(tmp_path):
     """With four replicates, one alone often decides where a curve crosses a probability."""
     noisier = {"recruitment_cv = 0.2": "recruitment_cv = 0.4"}
-    before = whiskery(tmp_path / "a", replicates=4, seed=0)
-    after = whiskery(tmp_path / "b", replicates=4, seed=0, edits=noisier)
-    rows = compared(before, after).tables["advice_changes"]
+    runs = [
+        [
+            whiskery(tmp_path / f"{n}{seed}", replicates=4, seed=seed, edits=e)
+            for n, e in enumerate([{}, noisier])
+        ]
+        for seed in range(4)
+    ]
+    rows = pd.concat(compared(*pair).tables["advice_changes"] for pair in runs)
     student = 3.18
     assert (rows["margin"] > 3 * student * rows["mc_se"]).any() and not rows["clear"].any()
 

@@ -56,6 +56,12 @@ def test_a_future_unlike_the_past_is_warned_of(future):
     assert "recruitment is not that of the past" in warning
 
 
+def test_an_open_initial_f_is_warned_of():
+    changes = {"parameters.initial_f": {"bounds": [0, 0.3]}, "model.initial_fleet": "trawl"}
+    (warning,) = warnings(changes)
+    assert "the risks rest on its bounds" in warning
+
+
 def test_a_design_that_reaches_a_high_cv_is_warned_of(tmp_path):
     design = '[designs.wild]\nmethod = "factorial"\nfactors.recruitment.cv = [0.3, 0.9]'
     findings = summarise(example_with(tmp_path, design), replicates=50, trials=8).findings

@@ -23,7 +23,7 @@ def describe_assumptions(scenario: AssessmentScenario, problem: Problem) -> list
 
 
 def judge_recruitment(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
-    texts = _as_stated(scenario) if problem.variation else _left_out(scenario, problem)
+    texts = _as_stated(scenario, problem) if problem.variation else _left_out(scenario, problem)
     return [Finding("warning", scenario.name, text, (STATUS, ADVICE)) for text in texts]
 
 
@@ -53,7 +53,7 @@ def _two_priors(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]
         )
 
 
-def _as_stated(scenario: AssessmentScenario) -> Iterator[str]:
+def _as_stated(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
     settings = scenario.settings
     past, future = settings.recruitment, settings.future_recruitment
     assert past is not None
@@ -61,6 +61,12 @@ def _as_stated(scenario: AssessmentScenario) -> Iterator[str]:
         yield (
             "With recruitment this variable, a stated risk of 10% was 13-16% in simulations, "
             "and up to 25% under fixed catches."
+        )
+    if (initial_f := problem.parameters[-1]).estimated and not initial_f.prior:
+        yield (
+            "An index seldom settles initial_f, so the risks rest on its bounds. In simulations with "
+            "the truth a third of the way between them, a stated risk of 10% was a true 1-5%, and "
+            "most stocks had no safe catch. Add the earlier catches, or give initial_f a prior."
         )
     resampled = settings.projection and settings.projection.resample_residuals
     if resampled or dict(future) != dict(past):
