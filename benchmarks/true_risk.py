@@ -48,7 +48,9 @@ CASES = {
     ),
     "projection.recruitment_cv alone": future_only,
     "The same, with recruitment_residuals": lambda row: future_only(
-        row, parameters__recruitment_residuals={"sigma": np.sqrt(np.log1p(row.cv**2)).item()}
+        row,
+        parameters__recruitment_residuals={"sigma": np.sqrt(np.log1p(row.cv**2)).item()},
+        uncertainty__replicates=64,
     ),
 }
 

@@ -64,8 +64,8 @@ def _as_stated(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
         )
     if (initial_f := problem.parameters[-1]).estimated and not initial_f.prior:
         yield (
-            "An index seldom settles initial_f, so the risks rest on its bounds. In simulations with "
-            "the truth a third of the way between them, a stated risk of 10% was a true 1-5%, and "
+            "An index seldom settles initial_f, so the risks rest on its bounds. In simulations "
+            "with the truth a third of the way up them, a stated risk of 10% was a true 1-5%, and "
             "most stocks had no safe catch. Add the earlier catches, or give initial_f a prior."
         )
     resampled = settings.projection and settings.projection.resample_residuals
