@@ -85,14 +85,14 @@ def _left_out(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
         yield (
             "Fitted recruitment has a median of 1 and projected recruitment a mean of 1, so "
             "biomass is too low and the risks are overstated: in simulations, a stated risk of 10% "
-            f"was a true RESID. {_INSTEAD}, in place of projection.recruitment_cv and "
+            f"was a true 4-5%. {_INSTEAD}, in place of projection.recruitment_cv and "
             "parameters.recruitment_residuals."
         )
     elif future.recruitment_cv:
         yield (
             "Recruitment varies in the projection but is taken as steady in the past, so the "
             "intervals are too narrow and the risks are understated: in simulations, a stated risk "
-            f"of 10% was a true ALONE. {_INSTEAD}, in place of projection.recruitment_cv."
+            f"of 10% was a true 24-26%. {_INSTEAD}, in place of projection.recruitment_cv."
         )
     elif fitted and not future.resample_residuals:
         yield (

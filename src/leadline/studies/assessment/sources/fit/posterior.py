@@ -15,7 +15,7 @@ from leadline.kernels.records import WIDTH
 from leadline.studies.assessment.sources.fit import layout
 from leadline.studies.assessment.sources.fit.coordinates import Coordinates
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
-from leadline.studies.assessment.sources.fit.starts import edge
+from leadline.studies.assessment.sources.fit.starts import edge, within_wall
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 
 WARM_UP = 60
@@ -71,7 +71,7 @@ def _start(surface: Surface, best: Fits) -> Floats:
         point[:, INVERSE_R0] = np.clip(point[:, INVERSE_R0], least + margin, most - margin)
         if surface.possible(point)[0]:
             break
-    return point
+    return within_wall(surface, point)
 
 
 class Chains:
@@ -125,9 +125,8 @@ class Chains:
         particles, before = self.particles, self.state.copy()
         particles.stride[:] = self.stride * random.uniform(0.4, 1.6, WIDTH)
         allowed = random.standard_exponential(WIDTH)
-        particles.momentum[:] = random.standard_normal(self.surface.history.point.shape)[
-            self.space.free
-        ]
+        by_row = random.standard_normal(self.surface.history.point.shape)
+        particles.momentum[:] = by_row[self.space.free]
         start = self._total_energy()
         self._glide(min(MOST_STEPS, int(self.duration / self.stride) + 1))
         with np.errstate(invalid="ignore", over="ignore"):
