@@ -21,7 +21,7 @@ def _recruitment(behind: list[AssessmentScenario]) -> Iterator[str]:
         yield (
             f"These risks rest on recruitment varying as stated, with a cv of {cv} and an "
             f"autocorrelation of {correlation}. In simulations, a stated risk of 10% was a true "
-            "LOWCV with a cv 1.5 times too low, and NORHO if an autocorrelation of 0.6 was "
+            "16-20% with a cv 1.5 times too low, and 23-27% if an autocorrelation of 0.6 was "
             "ignored. Vary both in scenarios."
         )
 

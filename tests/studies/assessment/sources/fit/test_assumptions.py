@@ -1,5 +1,7 @@
 """What a study assumes of recruitment and of its first year, and what it is told of that."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from leadline.studies.assessment.sources.fit.estimate import fit
 from leadline.studies.loading import load_study, make_plan
 from tests.support import trawl
 from tests.support.fitting import problem_of
+from tests.support.panel import ROWS, Truth, write_stock
 from tests.support.running import summarise, write_study
 from tests.support.varying import EXAMPLE, FUTURE_ONLY, example_with
 
@@ -60,6 +63,12 @@ def test_an_open_initial_f_is_warned_of():
     changes = {"parameters.initial_f": {"bounds": [0, 0.3]}, "model.initial_fleet": "trawl"}
     (warning,) = warnings(changes)
     assert "the risks rest on its bounds" in warning
+
+
+def test_an_index_that_missed_most_of_the_fishing_is_warned_of(tmp_path):
+    late = replace(ROWS["B"], index_years=slice(-8, None))
+    (warning,) = warnings({}, write_stock(Truth(late, np.random.default_rng(1)), tmp_path))
+    assert "of all the catch was taken before any index began" in warning
 
 
 def test_a_design_that_reaches_a_high_cv_is_warned_of(tmp_path):

@@ -5,6 +5,8 @@ The figures are the calibration panel's, in docs/methods/true-risk.md.
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from leadline.core.formatting import percent
 from leadline.results.finished import ADVICE, STATUS, Finding, findings_of
 from leadline.studies.assessment.keys.recruitment import RecruitmentSettings
@@ -13,6 +15,7 @@ from leadline.studies.assessment.sources.fit.problem import Problem
 
 HIGHEST_CALIBRATED_CV = 0.8
 _MOSTLY_SELECTED = 0.8
+_MOSTLY_UNSEEN = 2 / 3
 _INSTEAD = "Write [recruitment] with its cv"
 
 
@@ -65,8 +68,16 @@ def _as_stated(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
     if (initial_f := problem.parameters[-1]).estimated and not initial_f.prior:
         yield (
             "An index seldom settles initial_f, so the risks rest on its bounds. In simulations "
-            "with the truth a third of the way up them, a stated risk of 10% was a true 1-5%, and "
-            "most stocks had no safe catch. Add the earlier catches, or give initial_f a prior."
+            "a stated risk of 10% was a true 1-16%, by where the truth lay between them, and most "
+            "stocks had no safe catch. Add the earlier catches, or give initial_f a prior."
+        )
+    catch_t, seen = problem.fishery.catch_t.sum(axis=0), np.isfinite(problem.indices.observed)
+    unseen_t = catch_t[: seen.any(axis=0).argmax()].sum()
+    if problem.parameters[0].estimated and unseen_t > _MOSTLY_UNSEEN * catch_t.sum():
+        yield (
+            f"{percent(unseen_t / catch_t.sum())} of all the catch was taken before any index began, "
+            "so the data hardly say how far that depleted the stock, and the risks rest on the prior. "
+            "In simulations of such a stock, a stated risk of 10% was under 1% in truth."
         )
     resampled = settings.projection and settings.projection.resample_residuals
     if resampled or dict(future) != dict(past):
