@@ -22,6 +22,7 @@ from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.summary.projected import LARGEST_JUMP
 
 _HEADLINE_PROBABILITIES = (0.1, 0.5, 0.9)
+_ABOVE_MSY = 1.1
 
 
 class Advice:
@@ -118,8 +119,19 @@ class Advice:
         interval = f" (Monte Carlo interval {lower} to {upper})" * bool(safe.mc_se > 0)
         return (
             f"{opening} the safe {name} is {amount}{interval}. "
-            f"It is set by the condition that {limit}."
+            f"It is set by the condition that {limit}.{self._against_msy(strategy, safe)}"
         )
+
+    def _against_msy(self, strategy: Any, safe: Any) -> str:
+        if strategy.rule != "constant_catch" or strategy.level_unit != "t":
+            return ""
+        names = self._members if safe.scenario == ENSEMBLE else [safe.scenario]
+        points = where(self._tables["reference_points"], quantity="msy")
+        msy_t = points.loc[points["scenario"].isin(names), "estimate"].max()
+        if not safe.level > _ABOVE_MSY * msy_t:
+            return ""
+        whose = "the greatest of the scenarios' MSYs," if len(names) > 1 else "the MSY of"
+        return f" That is above {whose} {number(msy_t)} t, so it cannot be kept up for ever."
 
     def _todays_risk(self, strategy: Any, scenario: str, basis: str) -> str:
         risk = where(self._tables["risk"], scenario=scenario, strategy=strategy.strategy)

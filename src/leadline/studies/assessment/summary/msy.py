@@ -12,8 +12,8 @@ from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.strategies import CatchSchedule, IndexTrend
 
 MANY_ON_THE_CAP = 0.2
-FAR_ABOVE_MSY = 1.25
-"""A safe catch nearer to MSY is within its usual error, and runs the stock down only slowly."""
+FAR_ABOVE_MSY = 2.0
+"""Sound advice for a healthy stock is often above MSY by less, and its sentence says so."""
 
 
 def msy_on_the_cap(

@@ -75,9 +75,9 @@ def _as_stated(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
     unseen_t = catch_t[: seen.any(axis=0).argmax()].sum()
     if problem.parameters[0].estimated and unseen_t > _MOSTLY_UNSEEN * catch_t.sum():
         yield (
-            f"{percent(unseen_t / catch_t.sum())} of all the catch was taken before any index began, "
-            "so the data hardly say how far that depleted the stock, and the risks rest on the prior. "
-            "In simulations of such a stock, a stated risk of 10% was under 1% in truth."
+            f"{percent(unseen_t / catch_t.sum())} of all the catch was taken before any index "
+            "began, so the data hardly say how far that depleted the stock, and the risks rest on "
+            "the prior. In simulations of such a stock, a stated risk of 10% was under 1% in truth."
         )
     resampled = settings.projection and settings.projection.resample_residuals
     if resampled or dict(future) != dict(past):
