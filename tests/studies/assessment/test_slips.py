@@ -145,12 +145,19 @@ def test_a_closed_fleet_is_warned_of_until_shares_are_stated(tmp_path):
     "levels", [{}, {"of": "current_catch", "levels": {"from": 0, "to": 5, "step": 0.1}}]
 )
 def test_a_safe_catch_that_only_a_short_projection_allows_is_warned_of(tmp_path, levels):
+    wide = {} if levels else {"strategies.quota.levels.to": 2500}
     keys = {f"strategies.quota.{key}": value for key, value in levels.items()}
-    run = Assessed(trawled(tmp_path), keys | {"projection.until": "last+5"})
+    run = Assessed(trawled(tmp_path), keys | {"projection.until": "last+3", **wide})
     (warning,) = [text for text in run.warnings if "MSY" in text]
     assert "far more than the MSY of 563 t" in warning
     assert all(warning in cell for cell in run.tables["safe_catch"].warning)
     assert not run.tables["history"].warning.str.contains("MSY").any()
+
+
+def test_a_safe_catch_somewhat_above_msy_says_so(tmp_path):
+    run = Assessed(trawled(tmp_path), {"projection.until": "last+8"})
+    assert "That is above the MSY of 563 t, so it cannot be kept up" in run.advice
+    assert run.warnings == []
 
 
 def test_msy_on_the_highest_harvest_rate_marks_only_what_rests_on_it(tmp_path):
