@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from leadline import self_test
+from leadline import load_study, run, self_test
 from tests.support.browser import chromium, opened
 from tests.support.commands import csv_files, leadline, read_table
 from tests.support.varying import example_with
@@ -51,6 +51,7 @@ def test_the_report_shows_it_and_warns_at_the_top(out):
         assert ODD in risk
 
 
+@pytest.mark.slow
 def test_more_stocks_reuse_the_first_and_no_byte_depends_on_workers(tested, out, tmp_path):
     said = leadline("selftest", out, "--stocks", 28, "--workers", 1).stdout
     assert "self-test: reused 4 of 6 units" in said
@@ -66,12 +67,20 @@ def test_more_stocks_reuse_the_first_and_no_byte_depends_on_workers(tested, out,
     assert csv_files(fresh) == csv_files(tested[1])
 
 
+@pytest.mark.slow
 def test_it_outlasts_another_run_until_the_advice_changes(tested, out):
     leadline("run", tested[0], "--out", out, "--scenario", "base", *HERE)
     assert read_table(out, "self_test")["truth"].tolist() == ["base"]
     leadline("run", tested[0], "--out", out, "--seed", 2, *HERE)
     assert "self_test.csv" not in csv_files(out)
     assert "leadline selftest OUT" in (out / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_posteriors_bytes_do_not_depend_on_workers_or_resuming(tested, tmp_path):
+    for replicates in (100, 500):
+        run(load_study(tested[0], replicates=replicates), tmp_path, workers=2, prefect=False)
+    ours, theirs = csv_files(tmp_path), csv_files(tested[1])
+    assert all(ours[name] == theirs[name] for name in ("risk.csv", "fits.csv", "convergence.csv"))
 
 
 def test_a_wrong_request_is_refused_before_any_work(tested, tmp_path):

@@ -83,7 +83,7 @@ def test_workers_do_the_usual_work_without_importing_pandas():
     """It would add half a second to the start of each."""
     modules = [
         *(f"assessment.{name}" for name in ("units", "projection.work", "projection.simulate")),
-        *(f"assessment.sources.fit.{name}" for name in ("work", "estimate", "mcmc")),
+        *(f"assessment.sources.fit.{name}" for name in ("work", "estimate", "mcmc", "posterior")),
         *("life_table.work", "productivity.work", "tagging.simulation"),
     ]
     imports = "".join(f"import leadline.studies.{name}; " for name in modules)

@@ -1,14 +1,15 @@
 import pytest
 
 from leadline.studies.loading import load_study, make_plan
+from tests.support.trawled import STEADY_PAST
 from tests.support.whiskery import DATA, whiskery
 
 COLUMN = {'effort = "effective_effort_2pct"': 'column = "cpue"\ncv = 0.2\nefficiency_creep = 0.02'}
 
 
 def findings(kind, path):
-    study = load_study(path, overrides={"recruitment.cv": 0.2})
-    return [found.text for found in make_plan(study).describe() if found.kind == kind]
+    found = make_plan(load_study(path)).describe()
+    return [each.text for each in found if each.kind == kind and STEADY_PAST not in each.text]
 
 
 def test_notes_say_what_is_fitted_and_asked(tmp_path):
@@ -17,7 +18,7 @@ def test_notes_say_what_is_fitted_and_asked(tmp_path):
         "Index cpue (column 'cpue') follows fleet gillnet: 22 values from 1976/77 to 1997/98; "
         "0.54 to 2.88; CV 0.2; catchability changes in 1982; efficiency creep 2% a year.",
         "Parameters: r0 estimated from 50,000 to 10,000,000; steepness estimated from 0.205 to "
-        "0.498; initial_f estimated from 0 to 0.3; 38 recruitment residuals estimated.",
+        "0.498; initial_f estimated from 0 to 0.3.",
         "Strategy quota: constant catch at 8 levels from 0 to 350 (t).",
         "Event target: Total biomass is at least 40% of its value when unfished.",
     } <= set(findings("note", path))

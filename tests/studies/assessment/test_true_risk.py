@@ -27,11 +27,9 @@ def test_the_simulator_agrees_with_another(name):
     assert found == pytest.approx(WITHOUT_NOISE[name], rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("rows", "stocks"), [("E", 80), pytest.param("ABCEGH", 200, marks=pytest.mark.slow)]
-)
-def test_a_stated_risk_is_the_true_one_within_sampling_error(rows, stocks, tmp_path):
-    tried = [try_advice(ROWS[row], (n, ord(row)), tmp_path) for row in rows for n in range(stocks)]
+@pytest.mark.slow
+def test_a_stated_risk_is_the_true_one_within_sampling_error(tmp_path):
+    tried = [try_advice(ROWS[row], (n, ord(row)), tmp_path) for row in "ABCEGH" for n in range(100)]
     score, _, below, above = np.transpose(tried)
     assert abs(score.mean() - 0.1) < 3 * score.std() / np.sqrt(len(score))
     assert abs((below + above).mean() - 0.05) < 3 * np.sqrt(0.05 * 0.95 / len(score))

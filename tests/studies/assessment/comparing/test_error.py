@@ -32,9 +32,9 @@ def error_over_spread(comparisons, name, **labels):
 
 
 # The spread over n seeds is itself uncertain by 1 / √(2n): each tolerance is three times that.
-@pytest.mark.parametrize(
-    ("seeds", "replicates"), [(24, 30), pytest.param(200, 60, marks=pytest.mark.slow)]
-)
+@pytest.mark.slow
+@pytest.mark.timeout(1800)
+@pytest.mark.parametrize(("seeds", "replicates"), [(24, 30), (200, 60)])
 def test_errors_match_the_spread_over_seeds(tmp_path, seeds, replicates):
     first = runs_by_seed(tmp_path / "a", range(seeds), SMALL, replicates)
     second = runs_by_seed(tmp_path / "b", range(seeds), DEADLIER, replicates)

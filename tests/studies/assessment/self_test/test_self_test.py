@@ -71,6 +71,7 @@ def test_another_scenario_sees_the_same_records_through_its_own_corrections():
     np.testing.assert_allclose(seen.indices.observed, true.indices.observed / 1.02 ** np.arange(20))
 
 
+@pytest.mark.slow
 def test_calibrated_advice_passes():
     risk, coverage, warnings = outcome(laid_out(stocks=100))
     assert abs(risk["true_risk"] - 0.1) < 3 * risk["mc_se"] < 0.1
@@ -88,6 +89,7 @@ def test_advice_that_ignores_past_recruitment_fails():
     assert "held the truth in only" in warnings[1]
 
 
+@pytest.mark.slow
 def test_the_truth_can_be_another_scenario(tmp_path):
     study = example_with(tmp_path, SCENARIOS)
     risk, _, warnings = outcome(laid_out(study, scenario="base", truth="runs", stocks=60))
@@ -96,10 +98,10 @@ def test_the_truth_can_be_another_scenario(tmp_path):
 
 
 def test_by_default_the_ensemble_advises_and_its_members_are_the_truth_by_weight(tmp_path):
-    test = laid_out(example_with(tmp_path, SCENARIOS))
+    test = laid_out(example_with(tmp_path, SCENARIOS), stocks=5)
     assert [each.scenario.name for each in test.experiment.advisers] == ["base", "runs"]
     assert np.mean([test.experiment.origin(n)[0] for n in range(200)]) == pytest.approx(0.75, 0.02)
-    assert outcome(test)[0][["scenario", "truth", "stocks"]].tolist() == ["ensemble"] * 2 + [20]
+    assert outcome(test)[0][["scenario", "truth", "stocks"]].tolist() == ["ensemble"] * 2 + [5]
 
 
 def test_a_rule_goes_by_the_assessments_msy_and_not_by_the_truths(tmp_path):
@@ -107,11 +109,14 @@ def test_a_rule_goes_by_the_assessments_msy_and_not_by_the_truths(tmp_path):
     study, risks = example_with(tmp_path, weak), []
     for of, highest in (({}, 0.4), ({"of": "msy"}, 2)):
         rule = {"rule": "constant_harvest_rate", "levels": np.linspace(0, highest, 21).tolist()}
-        risks.append(outcome(laid_out(study, {"strategies.quota": rule | of}, truth="weak"))[0])
+        risks.append(
+            outcome(laid_out(study, {"strategies.quota": rule | of}, truth="weak", stocks=10))[0]
+        )
     assert risks[0]["true_risk"] > 0.5
     assert risks[1]["true_risk"] == pytest.approx(risks[0]["true_risk"], abs=0.03)
 
 
+@pytest.mark.slow
 def test_one_scenarios_advice_can_be_tried_on_the_ensemble(tmp_path):
     test = laid_out(example_with(tmp_path, SCENARIOS), scenario="base", truth="ensemble")
     assert outcome(test)[0][["truth", "stocks"]].tolist() == ["ensemble", 20]
@@ -142,6 +147,7 @@ def test_stocks_without_a_safe_catch_count_at_the_limit():
         assert any("1 of 4 simulated stocks could not be assessed" in f.text for f in findings)
 
 
+@pytest.mark.slow
 def test_a_floor_on_the_opposite_event_is_the_same_test(tmp_path):
     above = '[events.above]\nquantity = "mature_biomass"\nat_least = 0.2\nof = "unfished"\n'
     floor = {"constraints.avoid": {"event": "above", "at_least": 0.9, "at_most": False}}

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from leadline.studies.assessment.sources.fit.estimate import fit, optima, refit
-from leadline.studies.assessment.sources.fit.problem import Fits
-from leadline.studies.assessment.sources.fit.rivals import judge_intervals, rivals, stored_optima
+from leadline.studies.assessment.sources.fit.problem import Fits, stored_optima
+from leadline.studies.assessment.sources.fit.rivals import judge_intervals, rivals
 from tests.support.demersal import STUDIES
 from tests.support.fitting import scenario_and_problem, summary_of
 from tests.support.plain_fit import plain_fit

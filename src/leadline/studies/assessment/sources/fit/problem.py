@@ -157,6 +157,12 @@ class Fits(OperatingModels):
         return cls.gather(problem.stock, (_whole(problem, part) for part in parts), range(count))
 
 
+def stored_optima(problem: Problem, parts: Iterable[Arrays]) -> Fits:
+    """All that the best fit's one unit holds. In the first release that is the best fit alone."""
+    (part,) = parts
+    return Fits.of(problem, [part], len(part["replicate"]))
+
+
 def _whole(problem: Problem, part: Arrays) -> Arrays:
     """With what the units of earlier releases lack."""
     if "index_error" not in part:

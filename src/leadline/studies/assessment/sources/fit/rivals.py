@@ -1,10 +1,10 @@
 """Warnings that the intervals leave out stocks which the data allow."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from leadline.core.arrays import Arrays, Floats
+from leadline.core.arrays import Floats
 from leadline.core.formatting import apart, number, percent
 from leadline.results.finished import Finding
 from leadline.studies.assessment.keys.study import AssessmentScenario
@@ -18,12 +18,6 @@ OPPOSITE_RATIO = 2.0
 NO_WIDTH = 0.005
 """An interval has no width below this share of r0, or of another parameter's range."""
 FEWEST_REPLICATES = 10
-
-
-def stored_optima(problem: Problem, parts: Iterable[Arrays]) -> Fits:
-    """All that the best fit's one unit holds. In the first release that is the best fit alone."""
-    (part,) = parts
-    return Fits.of(problem, [part], len(part["replicate"]))
 
 
 def judge_intervals(

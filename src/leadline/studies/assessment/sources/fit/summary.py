@@ -10,8 +10,8 @@ from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.sources.fit import findings
 from leadline.studies.assessment.sources.fit.chains import convergence_table, judge_chains
-from leadline.studies.assessment.sources.fit.problem import Fits, Problem
-from leadline.studies.assessment.sources.fit.rivals import judge_intervals, stored_optima
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem, stored_optima
+from leadline.studies.assessment.sources.fit.rivals import judge_intervals
 from leadline.studies.assessment.sources.fit.work import chain_count
 from leadline.studies.assessment.units import ModelUnits
 from leadline.studies.plan import Read

@@ -4,8 +4,7 @@ from leadline.core.arrays import Arrays
 from leadline.core.errors import LeadlineError
 from leadline.core.identity import digest, model_version
 from leadline.studies.assessment.keys.fitting import UncertaintySettings
-from leadline.studies.assessment.sources.fit.problem import Fits, Problem
-from leadline.studies.assessment.sources.fit.rivals import stored_optima
+from leadline.studies.assessment.sources.fit.problem import Fits, Problem, stored_optima
 from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, cover
 from leadline.sweep.unit import Unit
