@@ -14,9 +14,17 @@ from leadline.kernels.history import INVERSE_R0, History, Model, simulate
 from leadline.kernels.lanes import Lanes, Mask, count, full_like, maximum, minimum, sqrt, where
 from leadline.kernels.likelihood import IMPOSSIBLE, Likelihood, Misfit, compare, predict
 from leadline.kernels.records import WIDTH, Record, flat
-from leadline.kernels.search_step import CUSHION, Scratch, propose, spring
-
-__all__ = ["Scratch", "Searches", "minimise"]
+from leadline.kernels.search_slopes import (
+    LINEAR,
+    ROUNDING,
+    differentiate,
+    first_nudge,
+    next_nudge,
+    pressure_in,
+    take_nudge,
+    unsettled,
+)
+from leadline.kernels.search_step import Scratch, propose, spring
 
 MOST_STEPS = 500
 SETTLING_STEPS = 8
@@ -27,10 +35,7 @@ CRAWL = 1e-5
 """It has also converged when its recent steps together gained less than this."""
 
 _FIRST_DAMPING, _LEAST_DAMPING = 1e-3, 1e-9
-_DIFFERENCE, _ROUNDING = 3e-7, 1e-15
 _MOST_NUDGES, _MOST_CORRECTIONS = 8, 50
-_LINEAR = 0.1
-"""Beyond this relative change in the load, nothing is learnt about slopes."""
 _RUNNING, _CONVERGED, _GAVE_UP = 0.0, 1.0, 2.0
 
 _Bracket = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
@@ -85,12 +90,12 @@ def minimise(
                 promised = propose(scratch, damping)
                 _correct(history, scratch, free, full_like(promised, 0.0))
             elif column >= 0:
-                nudge = _first_nudge(scratch, column)
+                nudge = first_nudge(scratch, column)
             unknown = full_like(promised, np.nan)
             bracket = (full_like(promised, 0.0), unknown, unknown, unknown, unknown, unknown)
             for left in range((_MOST_CORRECTIONS if stepping else _MOST_NUDGES) - 1, -1, -1):
                 if not stepping:
-                    _nudge(history, scratch, free, column, nudge)
+                    take_nudge(history, scratch, free, column, nudge)
                 misfit.shortfall[0] = simulate(model, history)
                 predict(likelihood, history, misfit)
                 springs, load = _strain(model, history)
@@ -105,10 +110,10 @@ def minimise(
                     bracket = _narrowed(bracket, miss, again)
                     _correct_where(history, scratch, free, bracket[0], again)
                 else:
-                    again = _unsettled(history, scratch, column, nudge, load) & _active(scratch)
+                    again = unsettled(history, scratch, column, nudge, load) & _active(scratch)
                     if left == 0 or count(again) == 0:
                         break
-                    nudge = _next_nudge(history, scratch, free, column, nudge, load, again)
+                    nudge = next_nudge(history, scratch, free, column, nudge, load, again)
             if column < 0:
                 better = (tried < objective[0]) | fresh
                 damping = _next_damping(damping, objective[0] - tried, promised)
@@ -119,9 +124,9 @@ def minimise(
                 scratch.load[0] = where(better, load, scratch.load[0])
                 _keep(model, history, misfit, scratch, free, better)
             elif column < scratch.size:
-                _differentiate(model, history, misfit, scratch, free, column, load)
+                differentiate(model, history, misfit, scratch, free, column, load)
                 history.point[free[column]] = scratch.best[column]
-        _allow_for_bend(model, history, misfit, scratch, free, load, abs(miss) < _LINEAR)
+        _allow_for_bend(model, history, misfit, scratch, free, load, abs(miss) < LINEAR)
         propose(scratch, damping)
         _correct(history, scratch, free, full_like(promised, 0.0))
         steps[0] += 1.0
@@ -172,18 +177,12 @@ def _active(scratch: Scratch) -> Mask:
 
 
 @inlined
-def _pressure(model: Model, history: History, year: int) -> Lanes:
-    share = history.harvest_rate[year] * (1.0 / model.max_harvest_rate)
-    return minimum(share, 2.0) - (1.0 - CUSHION)
-
-
-@inlined
 def _strain(model: Model, history: History) -> tuple[Lanes, Lanes]:
     """What the springs add to the objective, and the load."""
     load = 1e-20 * history.point[INVERSE_R0]  # so that it follows r0 even with no catch
     springs = full_like(load, 0.0)
     for year in range(model.years):
-        springs += spring(_pressure(model, history, year))
+        springs += spring(pressure_in(model, history, year))
         load += history.harvest_rate[year]
     return springs, load
 
@@ -205,7 +204,7 @@ def _keep(
     for k in range(scratch.size):
         point[free[k]] = best[k] = where(better, point[free[k]], best[k])
     for year in range(scratch.years):
-        pressure[year] = where(better, _pressure(model, history, year), pressure[year])
+        pressure[year] = where(better, pressure_in(model, history, year), pressure[year])
         scratch.pressure[year] = pressure[year]
     scratch.drift[0] = 0.0
     residual, weight = scratch.residual, scratch.weight
@@ -223,11 +222,11 @@ def _miss(scratch: Scratch, load: Lanes, tried: Lanes, promised: Lanes) -> tuple
     """The load's relative excess, from −2 to 2, and whether that spoils the step."""
     meant = scratch.load[0] * maximum(1.0 + scratch.step[0], 0.05)
     miss = 2.0 * (load - meant) / (load + meant)
-    harmless = minimum(sqrt(0.05 * abs(promised) / scratch.diagonal[0]), 0.5 * _LINEAR)
+    harmless = minimum(sqrt(0.05 * abs(promised) / scratch.diagonal[0]), 0.5 * LINEAR)
     spoilt = abs(promised) > TOLERANCE
     if not scratch.holds_load:
         spoilt = spoilt & ~(scratch.objective[0] - tried > 0.5 * abs(promised))
-    return miss, spoilt & (abs(miss) > maximum(harmless, _ROUNDING / scratch.shear[0]))
+    return miss, spoilt & (abs(miss) > maximum(harmless, ROUNDING / scratch.shear[0]))
 
 
 @inlined
@@ -242,7 +241,7 @@ def _narrowed(bracket: _Bracket, miss: Lanes, again: Mask) -> _Bracket:
     low, low_miss = where(over, low, now), where(over, low_miss, miss)
     high, high_miss = where(over, now, high), where(over, miss, high_miss)
     gap = high_miss - low_miss
-    share = where(gap < _LINEAR, minimum(maximum(-low_miss / gap, 0.1), 0.9), 0.5)
+    share = where(gap < LINEAR, minimum(maximum(-low_miss / gap, 0.1), 0.9), 0.5)
     following = where(gap == gap, low + share * (high - low), outwards)
     return where(again, following, now), miss, low, low_miss, high, high_miss
 
@@ -293,113 +292,7 @@ def _allow_for_bend(
             gradient -= scratch.curvature[max(k, other) * size + min(k, other)] * step[other]
         scratch.gradient[k] = where(usable, gradient, scratch.gradient[k])
     for year in range(years):
-        pressure = _pressure(model, history, year)
+        pressure = pressure_in(model, history, year)
         for k in range(size):
             pressure -= scratch.wall[k * years + year] * step[k]
         scratch.pressure[year] = where(usable, pressure, scratch.pressure[year])
-
-
-# Slopes are taken along the valley: 1/r0 moves with each nudge so as to keep the load. The
-# narrower the valley, the smaller the first nudge must be, and each one aims the next.
-
-
-@inlined
-def _full_nudge(scratch: Scratch, column: int) -> Lanes:
-    return _DIFFERENCE * (1.0 + abs(scratch.best[column]))
-
-
-@inlined
-def _first_nudge(scratch: Scratch, column: int) -> Lanes:
-    width = scratch.shear[0]
-    if column == 0:
-        return maximum(sqrt(_ROUNDING * width), _ROUNDING)  # rounding errs as much as curvature
-    return minimum(maximum(0.01 * width, 10 * _ROUNDING), _full_nudge(scratch, column))
-
-
-@inlined
-def _nudge(history: History, scratch: Scratch, free: Ints, column: int, size: Lanes) -> None:
-    """Move one coordinate a little: r0 away from the wall, and others within their bounds."""
-    best, change = scratch.best[column], -size
-    if column > 0:
-        moved = where(best + size > scratch.upper[column], best - size, best + size)
-        history.point[free[column]] = moved
-        change = scratch.shear[column] * (moved - best)
-    history.point[INVERSE_R0] = scratch.best[0] + scratch.best[0] * change
-
-
-@inlined
-def _width(history: History, scratch: Scratch, load: Lanes) -> Lanes:
-    """The relative change in 1/r0 for each in the load, after a nudge of r0 alone."""
-    moved = (history.point[INVERSE_R0] - scratch.best[0]) / scratch.best[0]
-    return 1.0 / maximum((load / scratch.load[0] - 1.0) / moved, 0.01)
-
-
-@inlined
-def _unsettled(history: History, scratch: Scratch, column: int, size: Lanes, load: Lanes) -> Mask:
-    """Where the nudge just evaluated was not good enough to take slopes from."""
-    if column == 0:
-        return _width(history, scratch, load) < 0.1 * scratch.shear[0]
-    stray = abs(load / scratch.load[0] - 1.0)
-    return (size < _full_nudge(scratch, column)) | (stray > 3e-5 + _ROUNDING / scratch.shear[0])
-
-
-@inlined
-def _next_nudge(
-    history: History,
-    scratch: Scratch,
-    free: Ints,
-    column: int,
-    size: Lanes,
-    load: Lanes,
-    again: Mask,
-) -> Lanes:
-    shear = scratch.shear
-    if column == 0:
-        shear[0] = where(again, _width(history, scratch, load), shear[0])
-        return _first_nudge(scratch, 0)
-    stray = load / scratch.load[0] - 1.0
-    linear = abs(stray) < _LINEAR
-    aimed = shear[column] - shear[0] * stray / (history.point[free[column]] - scratch.best[column])
-    shear[column] = where(again & linear, aimed, shear[column])
-    larger = minimum(100.0 * size, _full_nudge(scratch, column))
-    return where(again, where(linear, larger, maximum(0.03 * size, 10 * _ROUNDING)), size)
-
-
-@inlined
-def _differentiate(
-    model: Model,
-    history: History,
-    misfit: Misfit,
-    scratch: Scratch,
-    free: Ints,
-    column: int,
-    load: Lanes,
-) -> None:
-    """Add the nudged coordinate's column to the Jacobian, gradient and curvature."""
-    residual, weight, shear = scratch.residual, scratch.weight, scratch.shear
-    jacobian, wall, terms, years = scratch.jacobian, scratch.wall, scratch.terms, scratch.years
-    by, stray = history.point[free[column]] - scratch.best[column], load / scratch.load[0] - 1.0
-    if column == 0:
-        shear[0] = _width(history, scratch, load)
-        scale = shear[0] * scratch.best[0] / by
-    else:
-        scale = 1.0 / by
-        shear[column] -= where(abs(stray) < _LINEAR, shear[0] * stray * scale, 0.0)
-    gradient = full_like(by, 0.0)
-    for term in range(terms):
-        rise = (misfit.residual[term] - residual[term]) * weight[term]
-        if column > 0:
-            rise -= stray * jacobian[term]
-        jacobian[column * terms + term] = slope = rise * scale
-        gradient += slope * residual[term] * weight[term]
-    scratch.gradient[column] = gradient
-    for year in range(years):
-        rise = _pressure(model, history, year) - scratch.best_pressure[year]
-        if column > 0:
-            rise -= stray * wall[year]
-        wall[column * years + year] = rise * scale
-    for other in range(column + 1):
-        product = full_like(by, 0.0)
-        for term in range(terms):
-            product += jacobian[column * terms + term] * jacobian[other * terms + term]
-        scratch.curvature[column * scratch.size + other] = product

@@ -43,7 +43,7 @@ def gradient(levels: Floats, values: Floats, target: float, below: int, error: f
 
     It is the mean over targets within the curve's `error`, since another seed would cross anywhere
     among them. The slope of one segment is ragged, and two runs' ragged slopes would scale their
-    shared draws differently, so that these no longer cancelled in a difference.
+    shared draws differently, and these would then fail to cancel in a difference.
     """
     sign, band = np.sign(values[below + 1] - values[below]), max(error, 1e-9)
     heights = sign * (values - target)

@@ -8,7 +8,7 @@ import numpy as np
 
 from leadline.core.arrays import Floats
 from leadline.results.estimate import Estimate
-from leadline.studies.assessment.projection.design import Outcomes
+from leadline.studies.assessment.projection.design import Outcomes, Projection
 from leadline.sweep.pieces import Piece
 
 PERFORMANCE = ("mean_catch_t", "mean_shortfall_t", "mean_change_t", "collapse_probability")
@@ -23,6 +23,11 @@ class Grid:
     events: tuple[str, ...]
     years: range
     risk_years: range
+
+    @classmethod
+    def of(cls, projection: Projection) -> Self:
+        events = tuple(projection.criteria.names)
+        return cls(tuple(projection.levels), events, projection.years, projection.risk_years)
 
     def shared_with(self, other: Self) -> Self:
         return type(self)(

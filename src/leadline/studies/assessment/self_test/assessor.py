@@ -87,13 +87,7 @@ def risk_of(projection: Projection, models: Fits, seed: int) -> Risk:
         projection, models.shared, piece.replicates, piece.levels, seed, 0, stored
     )
     parts = [(piece, Outcomes.from_arrays(counts))]
-    return Risk.gather(grid_of(projection), len(models), projection.trials, parts)
-
-
-def grid_of(projection: Projection) -> Grid:
-    return Grid(
-        projection.levels, projection.criteria.names, projection.years, projection.risk_years
-    )
+    return Risk.gather(Grid.of(projection), len(models), projection.trials, parts)
 
 
 def pooled(risks: Sequence[Risk], weights: Sequence[float]) -> Risk:

@@ -16,7 +16,7 @@ from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.plan import AssessmentPlan
 from leadline.studies.assessment.projection.build import build_projections
 from leadline.studies.assessment.projection.work import seconds_each
-from leadline.studies.assessment.self_test.assessor import Assessor, grid_of
+from leadline.studies.assessment.self_test.assessor import Assessor
 from leadline.studies.assessment.self_test.experiment import Experiment, Scores, run_stocks
 from leadline.studies.assessment.self_test.verdict import Names, judge
 from leadline.studies.assessment.sources.fit.source import FitSource
@@ -148,7 +148,7 @@ def _check_answerable(experiment: Experiment) -> None:
         raise first.error("strategies", "the advice and the truth have no strategy in common")
     for strategy in experiment.strategies:
         advisers, truths = (
-            [grid_of(each.projections[strategy]) for each in side]
+            [Grid.of(each.projections[strategy]) for each in side]
             for side in (experiment.advisers, experiment.truths)
         )
         spans = {(grid.years, grid.risk_years) for grid in advisers + truths}

@@ -16,7 +16,7 @@ from leadline.studies.assessment.advice.safe_catch import safe_catch
 from leadline.studies.assessment.case import Case, Work
 from leadline.studies.assessment.keys.study import AssessmentScenario, AssessmentSettings
 from leadline.studies.assessment.projection.percentiles import Percentiles
-from leadline.studies.assessment.summary.projected import Projected, grid_of
+from leadline.studies.assessment.summary.projected import Projected
 
 _SAME_CATCH = 0.01
 _NOT_THE_PLAN = {"title", "levels", "observation_cv"}
@@ -106,7 +106,7 @@ class Ensemble:
         ):
             self._warn(f"{strategy} has no ensemble: it is not the same rule in every scenario.")
             return
-        grids = [grid_of(work, strategy) for work in members]
+        grids = [Grid.of(work.case.projections[strategy]) for work in members]
         grid = reduce(Grid.shared_with, grids)
         if not (grid.levels and grid.events and grid.years):
             self._warn(f"{strategy} has no ensemble: its scenarios share no level, event or year.")

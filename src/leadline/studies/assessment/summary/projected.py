@@ -98,12 +98,6 @@ class Projected:
         return Response(self.safe.level, estimate.deviations, chains=estimate.chains)
 
 
-def grid_of(work: Work, strategy: str) -> Grid:
-    projection = work.case.projections[strategy]
-    events = tuple(projection.criteria.names)
-    return Grid(tuple(projection.levels), events, projection.years, projection.risk_years)
-
-
 def summarise_strategy(work: Work, strategy: str, read: Read) -> Projected:
     projection = work.case.projections[strategy]
     percentiles = Percentiles(projection) if projection.has_percentiles else None
@@ -115,7 +109,7 @@ def summarise_strategy(work: Work, strategy: str, read: Read) -> Projected:
                 percentiles.add(arrays, piece.used)
             yield piece, Outcomes.from_arrays(arrays)
 
-    grid, chains = grid_of(work, strategy), work.case.source.chains
+    grid, chains = Grid.of(projection), work.case.source.chains
     risk = Risk.gather(grid, work.replicates.count, projection.trials, parts(), chains)
     safe = safe_catch(risk, work.case.scenario.settings.constraints)
     return Projected(risk, percentiles, safe, projection.level_unit)

@@ -11,7 +11,7 @@ from leadline.kernels.gradient import Slopes
 from leadline.kernels.history import INITIAL_F, INVERSE_R0, RESIDUALS, History, Model
 from leadline.kernels.likelihood import Likelihood, Misfit
 from leadline.kernels.records import WIDTH
-from leadline.kernels.search import Scratch
+from leadline.kernels.search_step import Scratch
 from leadline.studies.assessment.sources.fit.parameters import Variation
 from leadline.studies.assessment.sources.fit.problem import Problem
 

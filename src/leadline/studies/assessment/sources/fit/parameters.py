@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from math import inf, log, log1p, sqrt
+from math import inf, log, sqrt
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +13,7 @@ from leadline.core.errors import suggestion
 from leadline.population.stock import DensityDependence, Stock
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.keys.fitting import Estimated, LognormalPrior, NormalPrior
+from leadline.studies.assessment.projection.noise import log_sigma
 
 if TYPE_CHECKING:
     from leadline.studies.assessment.keys.study import AssessmentScenario
@@ -72,7 +73,7 @@ class Variation:
 def read_variation(scenario: AssessmentScenario) -> Variation | None:
     if (stated := scenario.settings.recruitment) is None:
         return None
-    return Variation(sqrt(log1p(stated.cv**2)), float(stated.autocorrelation))
+    return Variation(log_sigma(stated.cv), float(stated.autocorrelation))
 
 
 def read_initial_fleet(scenario: AssessmentScenario) -> int | None:
