@@ -2,22 +2,16 @@
 
 import json
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 
 from leadline.population.operating_models import OperatingModels
-from leadline.population.reference_points import reference_points
 from leadline.population.stock import Gears
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.plan import read_source
-from leadline.studies.assessment.projection.design import Outcomes
-from leadline.studies.assessment.projection.noise import Draws
-from leadline.studies.assessment.projection.work import KEPT, project_piece
 from leadline.studies.loading import load_study
 from tests.support.running import write_study
 
@@ -193,6 +187,18 @@ class Population:
                 )
 
 
+def settled(stock, r0, productivity, shares, rate, shift=1):
+    """Stocks [replicate, 1] after centuries at a harvest rate, their recruits times `shift`."""
+    r0, productivity = r0[:, None], productivity[:, None]
+    fish = Population(stock, r0, productivity, r0[..., None] * stock.unfished_per_recruit)
+    for _ in range(3000):
+        before = fish.numbers
+        fish.live_a_year((rate / fish.harvest_rate(shares))[..., None] * shares, shift)
+        if np.allclose(fish.numbers, before, rtol=1e-12, atol=0):
+            break
+    return fish
+
+
 def invent_replicates(case, count=3, fished=True, stock=None):
     """Stocks that differ in their parameters and residuals, each run through the catches."""
     random, years = np.random.default_rng(3), len(case.fishery.years)
@@ -285,160 +291,3 @@ def in_three_groups(stock):
         compensating=longer(stock.compensating) > 0,
         gears=Gears(longer(gears.selectivity), longer(gears.catch_weight_kg, 0.8), gears.names),
     )
-
-
-@dataclass
-class Trial:
-    """One changed study, projected by the kernel and by NumPy."""
-
-    changes: dict
-    count: int = 3
-    fished: bool = True
-    events: str = EVENTS
-    reshape: Callable = lambda stock: stock
-    """Makes the study's stock into one that no study file can describe."""
-
-    def __post_init__(self):
-        self.case = case_of(self.changes, self.events)
-        self.settings, self.projection = self.case.scenario.settings, self.case.projections["plan"]
-        past = self.reshape(self.case.source.stock)
-        self.replicates = invent_replicates(self.case, self.count, self.fished, past)
-        self.stock = replace(past, gears=past.gears.changing(self.projection.gears))
-
-    def run(self, wanted=None, levels=None, sampled=0):
-        wanted, levels = wanted or range(self.count), levels or self.projection.levels
-        stock, stored, seed = self.replicates.shared, [self.replicates.arrays()], self.settings.seed
-        return project_piece(self.projection, stock, wanted, levels, seed, sampled, stored)
-
-    @cached_property
-    def arrays(self):
-        return self.run()
-
-    @property
-    def outcomes(self):
-        return Outcomes.from_arrays(self.arrays)
-
-    @property
-    def kept(self):
-        """Each quantity as [level, replicate, year, trial]."""
-        names = [name.removesuffix("_t") for name in KEPT]
-        return dict(zip(names, self.arrays["trials"].transpose(3, 1, 0, 2, 4), strict=True))
-
-    @cached_property
-    def plain(self):
-        """As `kept`, and the catch `asked` for. It reads the settings, not the projection."""
-        runs = [self._plain_level(level) for level in self.projection.levels]
-        return {name: np.array([run[name] for run in runs]) for name in runs[0]}
-
-    @cached_property
-    def msy(self):
-        points = reference_points(
-            replace(self.replicates, shared=self.stock), self.case.source.shares
-        )
-        return {
-            "total_biomass": points.total_biomass_at_msy_t,
-            "mature_biomass": points.mature_biomass_at_msy_t,
-            "spawning_output": points.spawning_output_at_msy,
-            "harvest_rate": points.harvest_rate_at_msy,
-            "catch": points.msy_t,
-        }
-
-    def _plain_level(self, level):
-        replicates, noise, shares = self.replicates, self._noise, self.case.source.shares
-        numbers = np.repeat(replicates.numbers[:, None], self.projection.trials, axis=1)
-        numbers[..., [sex.start for sex in self.stock.groups()]] *= noise.recruitment[:, 0, :, None]
-        parameters = replicates.r0[:, None], replicates.productivity[:, None]
-        fish = Population(self.stock, *parameters, numbers)
-        observed = self.case.source.indices.observed[0]
-        fitted = replicates.catchability * replicates.exploitable_biomass_t[:, 0, :-1]
-        index = list(np.where(np.isnan(observed), fitted, observed).T[..., None])
-        recorded = getattr(self.settings.strategies["plan"], "follows", "") == "recorded"
-        gain = 1 + self.settings.indices["cpue"].efficiency_creep * recorded
-        index = [value * gain**year for year, value in enumerate(index)]
-        quota, years = self.case.fishery.catch_t[:, -1].sum(), []
-        for year in range(len(self.projection.years)):
-            quota = self._quota(level, year, quota, fish, index)
-            expected = (
-                replicates.catchability * fish.exploitable_t(self.replicates.shared.gears)[..., 0]
-            )
-            index.append(expected * noise.index[:, year] * gain ** len(index))
-            asked = quota * noise.implementation[:, year]
-            catch_t = asked[..., None] * shares
-            now = fish.state() | {"asked": asked, "harvest_rate": fish.harvest_rate(catch_t)}
-            luck = np.roll(noise.recruitment, -1, axis=1)[:, year]
-            years.append(now | {"catch": fish.live_a_year(catch_t, luck)})
-        return {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
-
-    def _quota(self, level, year, standing, fish, index):
-        rule, today = self.settings.strategies["plan"], self.case.fishery.catch_t[:, -1].sum()
-        step = year - len(rule.decided_catch_t)
-        if step < 0:
-            return rule.decided_catch_t[year]
-        if rule.of:
-            level = level * (self.msy["harvest_rate"][:, None] if rule.of == "msy" else today)
-        full = level / fish.harvest_rate(self.case.source.shares)
-        match rule.rule:
-            case "constant_catch":
-                return level
-            case "catch_schedule" if rule.multipliers:
-                return level * rule.multipliers[min(step, len(rule.multipliers) - 1)]
-            case "catch_schedule":
-                start = (rule.decided_catch_t or [today])[-1]
-                return np.interp(step + 1, [0, rule.phase_in_years], [start, level])
-            case "constant_harvest_rate":
-                return full
-            case "index_trend" if step == 0:
-                return level
-            case _ if step % rule.review_interval:
-                return standing
-            case "hockey_stick":
-                error, unfished = self._noise.biomass[:, year], fish.state(fish.unfished)
-                base = (self.msy if rule.relative_to == "msy" else unfished)[rule.quantity]
-                seen = fish.state()[rule.quantity] * error / base.reshape(-1, 1)
-                wanted = full * error * np.interp(seen, [rule.limit, rule.trigger], [0, 1])
-            case "index_trend":
-                recent = np.log(np.broadcast_arrays(full, *index[-rule.trend_years :])[1:])
-                slope = np.polyfit(range(len(recent)), recent.reshape(len(recent), -1), 1)[0]
-                wanted = standing * (1 + rule.gain * slope.reshape(full.shape))
-        if rule.max_change:
-            bounds = (standing * (1 + sign * rule.max_change) for sign in (-1, 1))
-            wanted = np.where(standing > 0, np.clip(wanted, *bounds), wanted)
-        return np.where(wanted < 0.001, 0, wanted)
-
-    @cached_property
-    def _noise(self):
-        """Multipliers [replicate, year, trial], made afresh from the standard draws."""
-        settings, rule = self.settings.projection, self.settings.strategies["plan"]
-        years, replicates = np.array(self.projection.years), self.replicates
-        draws = Draws(
-            self.settings.seed, replicates.replicate, 0, 1, len(years), settings.trials, np.float64
-        )
-
-        def lognormal(z, cv):
-            return np.exp(z[:, 0] * np.sqrt(np.log(1 + cv**2))) / np.sqrt(1 + cv**2)
-
-        z, rho = draws.normal("recruitment"), settings.recruitment_autocorrelation
-        if past := self.settings.recruitment:
-            z[:, 0, 0], rho = replicates.last_deviation[:, None], past.autocorrelation
-        for year in range(1, len(years)):
-            z[:, :, year] = rho * z[:, :, year - 1] + np.sqrt(1 - rho**2) * z[:, :, year]
-        recruitment = lognormal(z, settings.recruitment_cv)
-        if past:
-            recruitment[:, 0] = 1
-        if settings.resample_residuals:
-            pools = replicates.recruitment_residuals[:, self.case.source.problem.residual_sigma > 0]
-            picks = (draws.uniform("recruitment")[:, 0] * pools.shape[1]).astype(int)
-            recruitment = np.exp([pool[pick] for pool, pick in zip(pools, picks, strict=True)])
-        if shift := settings.recruitment_shift:
-            recruitment[:, years >= (shift.first_year or years[1])] *= shift.multiplier
-        error = settings.implementation_error
-        overrun = lognormal(draws.normal("implementation"), error.cv or 0)
-        overrun *= 1 + (error.uniform or 0) * (2 * draws.uniform("implementation")[:, 0] - 1)
-        cv, z = getattr(rule, "observation_cv", None), draws.normal("observation")
-        sigma = replicates.index_sigma[:, :, -1:] if cv is None else np.sqrt(np.log(1 + cv**2))
-        return SimpleNamespace(
-            recruitment=recruitment,
-            implementation=overrun * (1 + error.bias),
-            biomass=lognormal(z, cv or 0),
-            index=np.exp(sigma * z[:, 0]),
-        )

@@ -20,7 +20,7 @@ from leadline.kernels.year import (
 )
 
 _GRID_STEPS = 48
-_LEAST_MORTALITY_SCALE = 1e-9
+_LEAST_MORTALITY_SCALE, _GREATEST_MORTALITY_SCALE = 1e-9, 100.0
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -233,7 +233,8 @@ def _live(year: Year, life: Life) -> tuple[float, float]:
             break
         scale, exposure = life.mortality_scale[0], _exposure(year, life)
         step = math.log(output / year.unfished_output) * output / exposure if output else -scale
-        better = min(max(scale + step, scale / 100, _LEAST_MORTALITY_SCALE), 1.0)
+        better = max(scale + step, scale / 100, _LEAST_MORTALITY_SCALE)
+        better = min(better, _GREATEST_MORTALITY_SCALE)
         if not abs(better - scale) > 1e-14:
             break
         _scale_mortality(year, life, better)

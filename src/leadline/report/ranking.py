@@ -52,6 +52,8 @@ def _differences(
     gaps = _gaps(rows)
     if not len(top):
         return [gaps] if gaps else []
+    if top["rank"].isna().all():
+        return [f"{title}: no change from the base case. {gaps}".strip()]
     scenarios = results.tables["scenarios"].set_index("scenario")
     changes = top["scenario"].map(scenarios["changes"])
     # A generated scenario's name says nothing, so what it changes stands for it.

@@ -32,6 +32,7 @@ def judge(
             holds &= work.holds[test]
         work.holds[test] = holds
         work.has_held[test] |= holds & at_risk
+        work.has_failed[test] |= ~holds & at_risk
         counts[test] += count(holds & live)
         every, some = every & holds, some | holds
 
@@ -43,11 +44,12 @@ def sum_up(
     """Add what spans the years."""
     for test in range(len(work.has_held)):
         tallies.once[replicate, column, test] += count(work.has_held[test])
-        work.has_held[test] = 0
+        tallies.throughout[replicate, column, test] += count(bits(live) & ~work.has_failed[test])
+        work.has_held[test] = work.has_failed[test] = 0
     tallies.collapses[replicate, column] += count(collapsed & bits(live))
     for kept in range(layout.SUMS):
         sums = rows(work.measured, WIDTH)[layout.SUMMED_CATCH + kept]
-        tallies.sums_t[replicate, column, kept] += total(where(live, sums, 0))
+        tallies.sums[replicate, column, kept] += total(where(live, sums, 0))
 
 
 @inlined

@@ -29,8 +29,9 @@ TIE = 4e-6
 """Values this close, relatively, are equal: rounding must not decide an exact tie."""
 
 # The rows of `Workspace.measured`. The fleets' exploitable biomasses come last.
-TOTAL, MATURE, SPAWNING, CATCH, HARVEST_RATE, OLDER, INDEX, QUOTA = range(8)
-SUMMED_CATCH, SUMMED_SHORTFALL, SUMMED_CHANGE, FLEETS = range(8, 12)
+TOTAL, MATURE, QUOTA, QUOTA_RATE, SPAWNING, CATCH, HARVEST_RATE, OLDER, INDEX = range(9)
+SUMMED_CATCH, SUMMED_SHORTFALL, SUMMED_CHANGE, FIRST_CHANGE = range(9, 13)
+RISES_CAPPED, CUTS_CAPPED, FLEETS = range(13, 16)
 SUMS = FLEETS - SUMMED_CATCH
 
 ALL, ANY = -1, -2
@@ -63,7 +64,7 @@ class Model(NamedTuple):
     selectivity: Reals
     """[fleet, class]"""
     shares: Reals
-    """[year, fleet] of the catch."""
+    """[year, fleet] of the catch that the rule sets."""
     weights: Reals
     """[row, class] what one fish adds to each row of `measured`."""
     further: Table
@@ -126,8 +127,11 @@ class Rule(NamedTuple):
     first_response: int
     """The year from which the catch depends on the stock."""
     review_interval: int
-    max_change: float
-    """Zero for no cap."""
+    least_multiple: float
+    most_multiple: float
+    """Of the standing catch, that a review can set."""
+    token_t: float
+    """They bind only a standing catch above this. Infinite for no cap."""
 
 
 class Ramp(NamedTuple):
@@ -137,13 +141,22 @@ class Ramp(NamedTuple):
     limit: Floats
     """[replicate] in the units of that row."""
     trigger: Floats
+    lifts_cap: bool
+    """Whether a stock under the trigger frees a review of the rule's cap."""
 
 
 class Trend(NamedTuple):
     coefficients: Floats
-    """[n] of the last n log index values, in the gain times their least-squares slope."""
+    """[year, n] of the n log index values before, in the gain times their least-squares slope."""
     past: Floats
     """[replicate, n] the log index in the last years of data, on the scale of biomass."""
+
+
+class Fixed(NamedTuple):
+    """What fleets take whatever the rule sets, as [replicate, fleet]."""
+
+    catch_t: Floats
+    harvest_rate: Floats
 
 
 class Tests(NamedTuple):
@@ -174,6 +187,7 @@ class Workspace(NamedTuple):
     holds: Ints
     """[test] with a bit for each trial."""
     has_held: Ints
+    has_failed: Ints
 
 
 class Tallies(NamedTuple):
@@ -183,8 +197,10 @@ class Tallies(NamedTuple):
     """[year, test]"""
     once: NDArray[np.uint32]
     """[test]"""
+    throughout: NDArray[np.uint32]
+    """[test]"""
     collapses: NDArray[np.uint32]
-    sums_t: Floats
+    sums: Floats
     """[SUMS] the rows from SUMMED_CATCH on."""
     traces: NDArray[np.float32]
     """[year, row, trial] the first rows of `measured`, for the first trials."""

@@ -5,11 +5,12 @@ import numpy as np
 from leadline.kernels.compiling import inlined, lean_kernel
 from leadline.kernels.lanes import Lanes, at, bits, lane_numbers, rows
 from leadline.kernels.projection.counting import judge, sum_up, trace
-from leadline.kernels.projection.harvest import expose, set_catch, take_catch
+from leadline.kernels.projection.harvest import add_fixed, expose, take_catch
 from leadline.kernels.projection.layout import (
     FLEETS,
     WIDTH,
     Compensation,
+    Fixed,
     Model,
     Noise,
     Productivity,
@@ -23,6 +24,7 @@ from leadline.kernels.projection.layout import (
     Workspace,
 )
 from leadline.kernels.projection.population import advance, compensate, weigh
+from leadline.kernels.projection.quota import note_quota, set_catch
 
 
 @lean_kernel
@@ -33,6 +35,7 @@ def project(
     rule: Rule,
     ramp: Ramp | None,
     trend: Trend | None,
+    fixed: Fixed | None,
     tests: Tests,
     starts: Starts,
     noise: Noise,
@@ -57,7 +60,11 @@ def project(
             capacity = measured[FLEETS] if exposure is None else expose(work, model, exposure, year)
             error = rows(noise.observation, WIDTH)[draw + year]
             quota = set_catch(work, rule, ramp, trend, replicate, year, level, capacity, error)
+            if traced:
+                note_quota(work, model, quota, level, capacity)
             asked = quota * rows(noise.implementation, WIDTH)[draw + year]
+            if fixed is not None and exposure is not None:
+                asked, capacity = add_fixed(work, model, exposure, fixed, replicate, asked)
             fishing, short = take_catch(work, model, exposure, year, asked, capacity)
             collapsed |= short
 
@@ -89,7 +96,7 @@ def _begin(
         surplus = (luck - 1) * starts.of_recruits[replicate, row]
         rows(work.measured, WIDTH)[row] = surplus + starts.measured[replicate, row]
     if trend is not None:
-        for year in range(len(trend.coefficients)):
+        for year in range(trend.past.shape[1]):
             rows(work.log_index, WIDTH)[year] = trend.past[replicate, year]
     return Productivity(
         starts.r0[replicate] / len(model.first_spawner),

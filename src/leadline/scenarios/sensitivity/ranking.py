@@ -17,7 +17,12 @@ from leadline.scenarios.schema.designs import (
     OneAtATime,
     Sobol,
 )
-from leadline.scenarios.sensitivity.response import Response, difference, stack_deviations
+from leadline.scenarios.sensitivity.response import (
+    Response,
+    difference,
+    rounding_of,
+    stack_deviations,
+)
 from leadline.scenarios.sensitivity.shares import MEASURES, TooFewSamples, variance_shares
 from leadline.scenarios.study import Study
 
@@ -27,6 +32,8 @@ Responses = Mapping[str, Mapping[str, Response]]
 _NOT_RUN = Response.absent("the scenario failed or was not run")
 _NO_ERROR = "there are too few usable replicates to give an error"
 _ROUGH_ERROR = 0.1
+_FINEST_SHARE = 0.005
+"""A larger share is never put down to rounding."""
 
 
 class _Row(NamedTuple):
@@ -38,6 +45,8 @@ class _Row(NamedTuple):
     value: float
     se: float
     note: str
+    rounding: float
+    """Values that differ by no more than this share a rank."""
 
 
 class Sensitivity(NamedTuple):
@@ -59,8 +68,11 @@ def sensitivity(study: Study[Any], responses: Responses) -> Sensitivity:
     table = pd.DataFrame(rows, columns=_Row._fields).astype({"value": float, "se": float})
     # A share below 0 is noise about nothing, where a difference below 0 is an effect.
     size = table["value"].abs().where(table["measure"] == "difference", table["value"])
-    groups = size.groupby([table["design"], table["response"], table["measure"]])
-    table.insert(7, "rank", groups.rank(method="min", ascending=False).astype(float))
+    size, rounding = size.where(table["value"] != 0), table.pop("rounding")
+    table.insert(7, "rank", np.nan)
+    for _, sizes in size.dropna().groupby([table["design"], table["response"], table["measure"]]):
+        beaten = np.searchsorted(np.sort(sizes), sizes + rounding[sizes.index], side="right")
+        table.loc[sizes.index, "rank"] = 1.0 + len(sizes) - beaten
     return Sensitivity(table, *_sentences(rows))
 
 
@@ -98,9 +110,11 @@ def _differences(
             reference = responses.get(base, {}).get(name, _NOT_RUN)
             value, error = difference(response, reference)
             note = _NO_ERROR if math.isnan(error) else ""
-            if math.isnan(value):
+            if abs(value) <= (rounding := rounding_of([response, reference])):
+                value = 0.0
+            elif math.isnan(value):
                 error, note = math.nan, response.missing or f"in the base case, {reference.missing}"
-            yield _Row(design, factor, scenario, name, "difference", value, error, note)
+            yield _Row(design, factor, scenario, name, "difference", value, error, note, rounding)
 
 
 def _shares(
@@ -113,18 +127,20 @@ def _shares(
     values = np.array([each.value for each in found])
     measures = MEASURES[:1] if isinstance(design, LatinHypercube) else MEASURES
     value = error = np.full((len(measures), len(design.factors)), np.nan)
+    rounding = 0.0
     if not (note := _why_no_shares(found, values)):
         try:
             chains = frozenset(number for each in found for number in each.chains)
             shares = variance_shares(design, points, values, stack_deviations(found), chains)
-            value, error = shares.value, shares.error
+            rounding = min(rounding_of(found) / values.std(), _FINEST_SHARE)
+            value, error = np.where(abs(shares.value) <= rounding, 0, shares.value), shares.error
             note = _NO_ERROR if np.isnan(error).any() else ""
         except TooFewSamples as fault:
             note = str(fault)
     for row, measure in enumerate(measures):
         for column, factor in enumerate(design.factors):
             at = row, column
-            yield _Row(name, factor, "", response, measure, value[at], error[at], note)
+            yield _Row(name, factor, "", response, measure, value[at], error[at], note, rounding)
     gaps = np.isnan(values)
     if gaps.any() and not gaps.all() and not any(each is _NOT_RUN for each in found):
         # The sample is complete for this question: which factors decide that there is no value?
@@ -139,7 +155,7 @@ def _why_no_shares(found: list[Response], values: np.ndarray[Any, Any]) -> str:
             f"in {count:,} of {len(found):,} scenarios, {reason}"
             for reason, count in reasons.items()
         )
-    if np.ptp(values) <= 1e-9 * np.abs(values).max():
+    if np.ptp(values) <= rounding_of(found):
         return "it is the same in every scenario"
     return ""
 
@@ -188,7 +204,7 @@ def _largest_difference(where: str, response: str, rows: list[_Row]) -> Iterator
 
 
 def _largest_shares(where: str, response: str, rows: list[_Row]) -> str:
-    top = sorted(rows, key=lambda row: -row.value)[:3]
+    top = sorted((row for row in rows if row.value), key=lambda row: -row.value)[:3] or rows[:1]
     listed = ", ".join(f"{row.factor} ({row.value:.2f})" for row in top)
     measure = top[0].measure.replace("_", "-")
     return f"{where}, the largest {measure} shares of the variance of {response} are: {listed}."

@@ -9,6 +9,9 @@ import numpy as np
 from leadline.core.arrays import Floats
 from leadline.core.chain_error import Chains, dealt_to, variance_of
 
+ROUNDING = 1e-6
+"""Of a value. Finer than this, a difference is the optimiser's or the arithmetic's."""
+
 
 @dataclass(frozen=True)
 class Response:
@@ -21,6 +24,8 @@ class Response:
     """Why `value` is NaN, as a clause: "no level meets the constraints"."""
     chains: Chains = frozenset()
     """The Markov chains behind the replicates, whose correlation adds to that variance."""
+    rounding: float = 0.0
+    """How far arithmetic alone can move it, where that is more than `ROUNDING` of it."""
 
     @classmethod
     def absent(cls, reason: str) -> Self:
@@ -36,6 +41,12 @@ class Response:
     def resampled(cls, value: float, draws: Floats) -> Self:
         """A statistic and its values in bootstrap resamples that every scenario shares."""
         return cls(value, (draws - draws.mean()) / (math.sqrt(len(draws) - 1) or math.nan))
+
+
+def rounding_of(responses: list[Response]) -> float:
+    """The largest difference between these that tells nothing."""
+    known = (each for each in responses if math.isfinite(each.value))
+    return max((max(each.rounding, ROUNDING * abs(each.value)) for each in known), default=0.0)
 
 
 def stack_deviations(responses: list[Response]) -> Floats:

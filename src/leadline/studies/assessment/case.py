@@ -5,11 +5,14 @@ from typing import Self
 
 from leadline.core.arrays import Floats
 from leadline.core.errors import suggestion
+from leadline.population.references import Steady
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.fishery import Fishery
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.build import build_projections
 from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.references import recruitment_shift
+from leadline.studies.assessment.projection.today import Today
 from leadline.studies.assessment.projection.work import projection_work
 from leadline.studies.assessment.source import Source
 from leadline.studies.assessment.units import ModelUnits, reference_units
@@ -40,6 +43,20 @@ class Case:
         catch_t: Floats = self.fishery.catch_t[:, -1]
         return catch_t / float(catch_t.sum()) if catch_t.any() else self.source.shares
 
+    def today(self, strategy: str) -> Today:
+        fleets = self.projections[strategy].rule.binds(len(self.fishery.catch_t))
+        return Today(self.scenario.settings, self.fishery, fleets)
+
+    @property
+    def steadies(self) -> tuple[Steady, ...]:
+        """The equilibria to report beside MSY: those of a shift, and any that the study names."""
+        shift = recruitment_shift(self.scenario)
+        named = (of for each in self.projections.values() for of in each.references())
+        found = [Steady("unfished", shift), Steady("msy", shift)]
+        found += [of for of in named if isinstance(of, Steady)]
+        usual = Steady("unfished"), Steady("msy")
+        return tuple(steady for steady in dict.fromkeys(found) if steady not in usual)
+
 
 @dataclass(frozen=True)
 class Work:
@@ -58,8 +75,8 @@ class Work:
             case,
             best,
             source,
-            reference_units(case.source.shares, case.last_shares, best),
-            reference_units(case.source.shares, case.last_shares, source),
+            reference_units(case.source.shares, case.last_shares, case.steadies, best),
+            reference_units(case.source.shares, case.last_shares, case.steadies, source),
             {
                 strategy: projection_work(projection, source, settings.seed, held)
                 for strategy, projection in case.projections.items()

@@ -35,6 +35,13 @@ _REFERENCE_POINTS = {
     "mature_depletion_at_msy": Column("Mature biomass at MSY", "share of unfished"),
     "harvest_rate_at_msy": Column("Harvest rate at MSY"),
     "spawning_potential_ratio": Column("Spawning potential ratio now"),
+    "shifted_msy": Column("MSY after the shift", "t a year"),
+    "shifted_mature_biomass_at_msy": Column("Mature biomass at MSY after the shift", "t"),
+    "shifted_harvest_rate_at_msy": Column("Harvest rate at MSY after the shift"),
+}
+_PROJECTED = _BIOMASS | {
+    "catch_set": Column("Catch set", "t"),
+    "harvest_rate_set": Column("Harvest rate set", "per year"),
 }
 _AT_AGE = {
     "weight_kg": Column("Weight", "kg"),
@@ -73,13 +80,25 @@ TABLES = {
     "advice": TableSpec("scenario strategy event probability", level=_LEVEL),
     "risk_over_years": TableSpec("scenario strategy level event measure", probability=_PROBABILITY),
     "target_years": TableSpec("scenario strategy level event probability", year=DRAWN),
-    "percentiles": TableSpec("scenario strategy level quantity year", _BIOMASS, **_PERCENTILES),
+    "percentiles": TableSpec("scenario strategy level quantity year", _PROJECTED, **_PERCENTILES),
     "performance": TableSpec(
         "scenario strategy level",
         mean_catch_t=Column("Mean catch", "t a year", drawn=True),
         mean_shortfall_t=Column("Mean shortfall", "t a year", drawn=True),
         catch_variation=Column("Yearly change in catch", drawn=True),
+        catch_variation_from_today=Column("The same, from today's catch", drawn=True),
+        rises_capped=Column("Reviews with a rise capped", drawn=True),
+        cuts_capped=Column("Reviews with a cut capped", drawn=True),
         collapse_probability=Column("Chance of collapse", drawn=True),
+    ),
+    "catch_options": TableSpec(
+        "scenario strategy level",
+        catch_t=Column("Catch", "t", drawn=True),
+        **dict.fromkeys(("catch_p05_t", "catch_p95_t"), DRAWN),
+        catch_change=Column("Change from today", drawn=True),
+        harvest_rate=Column("Harvest rate", drawn=True),
+        mature_biomass_t=Column("Mature biomass after", "t", drawn=True),
+        biomass_change=Column("Change in biomass", drawn=True),
     ),
     "safe_catch": TableSpec(
         "scenario strategy", level=_LEVEL, **dict.fromkeys([*INTERVAL, "grid_level"], _DRAWN_LEVEL)

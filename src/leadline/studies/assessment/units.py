@@ -6,6 +6,7 @@ from leadline.core.arrays import Arrays, Floats
 from leadline.core.identity import digest, model_version
 from leadline.population.operating_models import OperatingModels
 from leadline.population.reference_points import ReferencePoints, reference_points
+from leadline.population.references import Steady, steady_values
 from leadline.population.stock import Stock
 from leadline.sweep.unit import Unit
 
@@ -28,17 +29,22 @@ class ModelUnits:
         return tuple(u.key for numbers, u in self.parts if any(n in numbers for n in wanted))
 
 
-def reference_units(shares: Floats, last_shares: Floats, source: ModelUnits) -> list[Unit]:
-    """One unit for each of the source's; each result loads with `ReferencePoints.gather`."""
-    identity = digest(shares, last_shares, source.identity, model_version("assessment"))
+def reference_units(
+    shares: Floats, last_shares: Floats, steadies: tuple[Steady, ...], source: ModelUnits
+) -> list[Unit]:
+    """One unit for each of the source's; each result loads with `ReferencePoints.gather`.
+
+    It also has `steady_values`, if there are `steadies`.
+    """
+    identity = digest(shares, last_shares, steadies, source.identity, model_version("assessment"))
     seconds_each = _SECONDS_PER_CLASS_AND_FLEET * source.shared.gears.selectivity.size
     return [
         Unit(
             key=f"reference/{identity}/{numbers.start}-{numbers.stop}",
             function=compute_reference_points,
-            arguments=(source.shared, shares, last_shares, numbers),
+            arguments=(source.shared, shares, last_shares, steadies, numbers),
             inputs=(unit.key,),
-            seconds=0.001 + seconds_each * len(numbers),
+            seconds=0.001 + seconds_each * len(numbers) * (1 + len(steadies)),
             size=8 * len(fields(ReferencePoints)) * len(numbers),
         )
         for numbers, unit in source.parts
@@ -46,7 +52,13 @@ def reference_units(shares: Floats, last_shares: Floats, source: ModelUnits) -> 
 
 
 def compute_reference_points(
-    stock: Stock, shares: Floats, last_shares: Floats, numbers: range, stored: list[Arrays]
+    stock: Stock,
+    shares: Floats,
+    last_shares: Floats,
+    steadies: tuple[Steady, ...],
+    numbers: range,
+    stored: list[Arrays],
 ) -> Arrays:
     models = OperatingModels.gather(stock, stored, numbers)
-    return reference_points(models, shares, last_shares).arrays()
+    further = {"steady_values": steady_values(models, shares, steadies)} if steadies else {}
+    return reference_points(models, shares, last_shares).arrays() | further

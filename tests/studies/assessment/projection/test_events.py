@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from leadline.studies.assessment.keys.events import Event
-from tests.support.projection import ONE_FLEET, Trial, as_toml, exceeds, form, reaches
+from tests.support.projection import ONE_FLEET, as_toml, exceeds, form, reaches
+from tests.support.trial import Trial
 
 HEALTHY = {"quantity": "mature_biomass", "at_least": 1, "of": "msy"}
 GENTLE = {"quantity": "harvest_rate", "at_most": 1, "of": "msy"}

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from leadline.studies.assessment.projection.percentiles import PERCENTILES, Percentiles
-from tests.support.projection import ONE_FLEET, Trial
+from tests.support.projection import ONE_FLEET
+from tests.support.trial import Trial
 
 GRID = ONE_FLEET | {"strategies.plan.levels": [0, 150, 250, 400], "projection.until": "last+40"}
 

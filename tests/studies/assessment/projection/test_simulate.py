@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 import pytest
 
+from leadline.population.references import QUANTITIES, References, Steady
 from leadline.studies.assessment.projection import simulate
 from tests.support.projection import (
     ONE_FLEET,
-    Trial,
     exceeds,
     form,
     in_three_groups,
@@ -16,6 +16,7 @@ from tests.support.projection import (
     stocks_that_differ,
     together,
 )
+from tests.support.trial import Trial
 
 FORMS = ["beverton_holt", "capped_beverton_holt", "natural_mortality", "pup_survival"]
 RESIDUALS = {"parameters.recruitment_residuals": {"sigma": 0.4, "first_year": 2003}}
@@ -54,12 +55,54 @@ STRATEGIES = {
     },
     "trend with another mesh": TREND | {"decided_catch_t": [100], "observation_cv": 0} | MESH,
 }
+F40 = {"spawning_potential_ratio": 0.4}
+RATE = {"rule": "constant_harvest_rate", "levels": [0, 1, 1.5]}
+NOISY_STICK = STICK | {"observation_cv": 0.3}
+TARGETS = {
+    "status quo": RATE | {"of": "last"},
+    "rate of a year, with another mesh": RATE | {"of": 2004} | MESH,
+    "spawning potential": RATE | {"of": F40} | MESH,
+    "catch of a year": {"of": 2004, "levels": [0.5, 1]},
+    "catch of msy": {"rule": "catch_schedule", "of": "msy", "levels": [1], "phase_in_years": 3},
+    "trigger in tonnes": STICK | {"limit": 400, "trigger": 1800},
+    "trigger of a year": STICK | {"relative_to": 2005, "trigger": 1},
+    "trigger of a proxy": STICK | {"of": F40, "levels": [1], "relative_to": F40, "trigger": 2},
+    "unlike caps": NOISY_STICK | {"max_change": {"rise": 0.1, "cut": 0.3}},
+    "cap on cuts": NOISY_STICK | {"max_change": {"cut": 0.1}},
+    "cap on rises": TREND | {"gain": 10, "max_change": {"rise": 0.0}},
+    "cap lifted": NOISY_STICK
+    | {"trigger": 0.4, "max_change": {"rise": 0.1, "cut": 0.1, "lifted_below_trigger": True}},
+    "token catch": NOISY_STICK
+    | {"decided_catch_t": [2], "max_change": {"rise": 0.2, "cut": 0.5, "token_catch_t": 30}},
+    "decided, one gone": {"decided_catch_t": [10, 20, 30], "first_year": 2009},
+    "phasing begun": {"rule": "catch_schedule", "levels": [50], "phase_in_years": 5}
+    | {"decided_catch_t": [10], "first_year": 2007},
+    "phasing done": {"rule": "catch_schedule", "levels": [50], "phase_in_years": 2}
+    | {"first_year": 2005},
+    "closure begun": {"rule": "catch_schedule", "levels": [99], "multipliers": [0, 0, 0.5, 1]}
+    | {"first_year": 2009},
+    "between reviews": NOISY_STICK | {"review_interval": 3, "first_year": 2009, "max_change": 0.2},
+    "trend between reviews": TREND | {"review_interval": 3, "first_year": 2008},
+}
+FIXED = {
+    "catch": {"fixed_fleets": {"line": {"catch": 40}}},
+    "nothing": {"fixed_fleets": {"line": {"catch": 0}}},
+    "rate": {
+        "fixed_fleets": {"line": {"harvest_rate": 0.05}},
+        "of": "current_catch",
+        "levels": [1],
+    },
+    "last rate": RATE | {"of": "last", "fixed_fleets": {"net": {"harvest_rate": 1, "of": "last"}}},
+    "msy": RATE | {"of": "msy", "fixed_fleets": {"line": {"catch": 0.5, "of": "msy"}}},
+    "stick": NOISY_STICK | {"max_change": 0.2, "fixed_fleets": {"line": {"catch": 1, "of": 2005}}},
+}
 NOISES = {
     "none": {"recruitment_cv": 0},
     "autocorrelated": {"recruitment_autocorrelation": 0.7},
     "resampled": {"recruitment_cv": False, "resample_residuals": True},
     "shifted": {"recruitment_shift": {"multiplier": 0.7}},
     "shifted later": {"recruitment_shift": {"multiplier": 0, "first_year": 2015}},
+    "shifted already": {"recruitment_shift": {"multiplier": 0.5, "first_year": 2004}},
     "uniform overruns": {"implementation_error": {"uniform": 0.3}},
     "biased lognormal overruns": {"implementation_error": {"cv": 0.3, "bias": 0.15}},
 }
@@ -68,16 +111,25 @@ NOISES = {
 def assert_agree(trial, close=1e-6):
     """Traces are stored in single precision, and an emptied stock leaves a trace."""
     kept, plain, outcomes = trial.kept, trial.plain, trial.outcomes
-    for name in ("total_biomass", "mature_biomass", "spawning_output", "catch"):
+    for name in kept.keys() - {"harvest_rate", "harvest_rate_set"}:
         np.testing.assert_allclose(kept[name], plain[name], rtol=close, atol=1e-5, err_msg=name)
+    is_stocked = plain["total_biomass"] > 1e-6
+    rates = [values["harvest_rate_set"] * is_stocked for values in (kept, plain)]
+    np.testing.assert_allclose(*rates, rtol=5e-6, atol=1e-9)
+    today_t = trial.case.fishery.catch_t[:, -1].sum()
     rates = [np.minimum(values["harvest_rate"], 100) for values in (kept, plain)]
     np.testing.assert_allclose(*rates, rtol=close, atol=1e-9)
     for found, expected in (
         (outcomes.mean_catch_t, plain["catch"]),
         (outcomes.mean_shortfall_t, plain["asked"] - plain["catch"]),
         (outcomes.mean_change_t, abs(np.diff(plain["catch"], axis=2))),
+        (outcomes.mean_change_from_today_t, abs(np.diff(plain["catch"], axis=2, prepend=today_t))),
     ):
         np.testing.assert_allclose(found, expected.mean(axis=(2, 3)), rtol=1e-8, atol=1e-7)
+    if reviews := trial.projection.rule.reviews:
+        gap = (np.maximum(plain["wanted"], 0) - plain["catch_set"])[:, :, reviews]
+        for found, expected in ((outcomes.rises_capped, gap), (outcomes.cuts_capped, -gap)):
+            np.testing.assert_allclose(found, (expected > 1e-3).mean(axis=(2, 3)), atol=0.01)
     half_t = 0.5 * trial.replicates.unfished_total_biomass_t[:, None, None]
     target = reaches(plain["total_biomass"], half_t)
     failure = np.logical_or.accumulate(reaches(plain["harvest_rate"], 1), axis=2)
@@ -85,6 +137,7 @@ def assert_agree(trial, close=1e-6):
     collapse = exceeds(plain["harvest_rate"], trial.stock.max_harvest_rate)
     np.testing.assert_array_equal(outcomes.event_counts, events.sum(axis=-1))
     np.testing.assert_array_equal(outcomes.once_counts, events.any(axis=3).sum(axis=-1))
+    np.testing.assert_array_equal(outcomes.throughout_counts, events.all(axis=3).sum(axis=-1))
     np.testing.assert_array_equal(outcomes.collapse_counts, collapse.any(axis=2).sum(axis=-1))
 
 
@@ -103,6 +156,50 @@ def test_every_model_agrees_with_numpy(name, fleets):
 def test_every_strategy_agrees_with_numpy(name, fleets):
     overruns = {"projection.implementation_error.uniform": 0.1, "model.max_harvest_rate": 0.85}
     assert_agree(Trial(fleets | overruns | {"strategies.plan": STRATEGIES[name]}))
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_every_target_and_cap_agrees_with_numpy(name):
+    for fleets in (ONE_FLEET, {"model.harvest_rate_of": "most_fished_age"}):
+        changes = {"model.max_harvest_rate": 0.85, "strategies.plan": TARGETS[name]}
+        assert_agree(Trial(fleets | changes))
+
+
+@pytest.mark.parametrize("rate_of", ["exploitable_biomass", "most_fished_age"])
+@pytest.mark.parametrize("name", FIXED)
+def test_a_fixed_fleet_agrees_with_numpy(name, rate_of):
+    changes = {"model.harvest_rate_of": rate_of, "model.max_harvest_rate": 0.85}
+    changes |= {"projection.implementation_error.uniform": 0.1, "model.catch_timing": "mid"}
+    assert_agree(Trial(changes | {"strategies.plan": FIXED[name]}))
+
+
+@pytest.mark.parametrize("years", [{"every": 1}, {"every": 2}, {"every": 3}, [2008, 2011, 2012]])
+def test_a_trend_rule_sees_only_the_years_of_its_survey(years):
+    assert_agree(Trial(ONE_FLEET | {"indices.cpue.future_years": years, "strategies.plan": TREND}))
+
+
+@pytest.mark.parametrize("last_year", [2009, 2006])
+def test_noise_carries_on_from_the_last_fitted_residual(last_year):
+    residuals = {"parameters.recruitment_residuals": {"sigma": 0.4, "last_year": last_year}}
+    assert_agree(Trial(ONE_FLEET | residuals | {"projection.recruitment_autocorrelation": 0.8}))
+
+
+@pytest.mark.parametrize("shift", [0.8, 1.3])
+@pytest.mark.parametrize("name", FORMS)
+def test_under_a_shift_the_stock_settles_at_its_shifted_references(name, shift):
+    future = {"until": "last+500", "trials": 1, "recruitment_cv": 0}
+    future["recruitment_shift"] = {"multiplier": shift}
+    plan = {"rule": "constant_harvest_rate", "of": "shifted_msy", "levels": [0, 0.9, 1, 1.1]}
+    trial = Trial(form(name) | {"projection": future, "strategies.plan": plan})
+    references = References(trial.replicates, trial.case.source.shares)
+    for quantity in QUANTITIES:
+        for column, state in ((0, "unfished"), (2, "msy")):
+            expected = references.value(quantity, Steady(state, shift))
+            found = trial.kept[quantity][column, :, -1, 0]
+            np.testing.assert_allclose(found, expected, rtol=1e-4, atol=1e-9)
+    catch_t = trial.kept["catch"][:, :, -1, 0]
+    assert (catch_t[[1, 3]] < catch_t[2]).all()
+    assert ((catch_t[2] > trial.msy["catch"]) == (shift > 1)).all()
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from leadline.studies.assessment.summary.dataset import trial_blocks
 from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import nothing_held
 from leadline.sweep.unit import Unit, compute_here
-from tests.support.projection import ONE_FLEET, Trial, case_of
+from tests.support.projection import ONE_FLEET, case_of
+from tests.support.trial import Trial
 
 
 def work_of(changes, count=5, held=nothing_held):

@@ -1,17 +1,53 @@
 """What the advice takes as given, in sentences that stand beside it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
-from leadline.core.formatting import exact, listing
+from leadline.core.formatting import exact, listing, number
+from leadline.studies.assessment.case import Case
+from leadline.studies.assessment.keys.references import in_words
 from leadline.studies.assessment.keys.strategies import IndexTrend
 from leadline.studies.assessment.keys.study import AssessmentScenario
 
 
-def assumptions(behind: list[AssessmentScenario]) -> Iterator[str]:
-    """`behind` are the scenarios on which the advice rests."""
+def assumptions(cases: list[Case], labels: Mapping[int, str]) -> Iterator[str]:
+    """`cases` are those on which the advice rests, and `labels` are the years'."""
+    behind, base = (
+        [case.scenario for case in cases],
+        min(cases, key=lambda c: bool(c.scenario.changes)),
+    )
+    for strategy in base.projections:
+        yield from _decided(base, strategy, labels)
+        yield from _fixed_fleets(base, strategy)
     yield from _recruitment(behind)
     yield from _creep(behind)
-    yield from _multipliers(min(behind, key=lambda scenario: bool(scenario.changes)))
+    yield from _multipliers(base)
+
+
+def _decided(case: Case, strategy: str, labels: Mapping[int, str]) -> Iterator[str]:
+    projection = case.projections[strategy]
+    standing = zip(
+        projection.rule.fixed_t[: projection.rule.decided], projection.years, strict=False
+    )
+    if catches := [f"{number(catch_t, 4)} t in {labels[year]}" for catch_t, year in standing]:
+        yield f"Strategy {strategy} takes as decided a catch of {listing(catches)}."
+
+
+def _fixed_fleets(case: Case, strategy: str) -> Iterator[str]:
+    held = []
+    for name, fixed in case.scenario.settings.strategies[strategy].fixed_fleets.items():
+        quantity, amount = fixed.amount
+        if fixed.of is not None:
+            size = (
+                f"{exact(amount)} times " * (amount != 1) + f"its {quantity} {in_words(fixed.of)}"
+            )
+        else:
+            size = f"a {quantity} of {exact(amount)}{' t' * (quantity == 'catch')}"
+        held.append(f"{name} at {size.replace('_', ' ')}")
+    if held:
+        yield (
+            f"Strategy {strategy} holds {listing(held)}. That comes on top: the levels, the "
+            "catch to set and today's catch are those of the other fleets."
+        )
 
 
 def _recruitment(behind: list[AssessmentScenario]) -> Iterator[str]:
@@ -43,13 +79,18 @@ def _creep(behind: list[AssessmentScenario]) -> Iterator[str]:
         yield f"Strategy {name} follows index {index} {how} its efficiency creep."
 
 
-def _multipliers(scenario: AssessmentScenario) -> Iterator[str]:
+def _multipliers(case: Case) -> Iterator[str]:
     factors = [
         f"{exact(fleet.catch.multiplier)} for {name}"
-        for name, fleet in scenario.settings.fleets.items()
+        for name, fleet in case.scenario.settings.fleets.items()
         if fleet.catch != "none" and fleet.catch.multiplier != 1
     ]
-    if factors:
+    if factors and any(case.today(strategy).bias_repeats for strategy in case.projections):
+        yield (
+            f"The recorded catch has a multiplier, {listing(factors)}, and the implementation bias "
+            "carries that on. Levels and today's catch are on the scale of the records."
+        )
+    elif factors:
         yield (
             f"Today's catch is the recorded one times its multiplier, {listing(factors)}. "
             "Levels count all that is caught in the same way, and not only what is recorded."

@@ -11,7 +11,12 @@ from leadline.results.estimate import Estimate
 from leadline.studies.assessment.projection.design import Outcomes, Projection
 from leadline.sweep.pieces import Piece
 
-PERFORMANCE = ("mean_catch_t", "mean_shortfall_t", "mean_change_t", "collapse_probability")
+PERFORMANCE = (
+    *("mean_catch_t", "mean_shortfall_t", "mean_change_t", "mean_change_from_today_t"),
+    *("rises_capped", "cuts_capped", "collapse_probability"),
+)
+SPANNING = ("once", "throughout")
+"""The measures that are counted trial by trial, and do not follow from the annual ones."""
 
 
 @dataclass(frozen=True)
@@ -45,8 +50,8 @@ class Risk:
     grid: Grid
     annual: Estimate
     """[level, event, year]"""
-    once: Estimate | None
-    """[level, event] at least once in the risk years; None for a sum over different spans."""
+    spanning: dict[str, Estimate]
+    """[level, event] by measure, over the risk years. A sum over different spans has none."""
     performance: Floats
     """[level, measure] in the order of PERFORMANCE."""
 
@@ -66,21 +71,26 @@ class Risk:
         return cls(
             grid,
             Estimate.of_counts(whole["event_counts"], trials, chains),
-            Estimate.of_counts(whole["once_counts"], trials, chains),
+            {m: Estimate.of_counts(whole[f"{m}_counts"], trials, chains) for m in SPANNING},
             np.column_stack([*means, collapse]),
         )
 
     def over_years(self) -> dict[str, Estimate]:
-        """The three ICES risks, each [level, event]."""
+        """[level, event] the three ICES risks, and the last two as said of a good event."""
         if not (span := self.grid.risk_years):
             return {}
         annual = self.annual[:, :, _positions(span, self.grid.years)]
         measures = {
             "mean": annual.mean_of_last_axis(),
-            "once": self.once,
+            "once": self.spanning.get("once"),
             "greatest": annual.greatest_of_last_axis(),
+            "throughout": self.spanning.get("throughout"),
+            "least": (annual * -1).greatest_of_last_axis() * -1,
         }
         return {name: estimate for name, estimate in measures.items() if estimate is not None}
+
+    def performance_at(self, level: float) -> dict[str, float]:
+        return dict(zip(PERFORMANCE, self.performance[self.grid.levels.index(level)], strict=True))
 
     def within(self, grid: Grid) -> Self:
         """The part of these results on a smaller grid."""
@@ -89,23 +99,25 @@ class Risk:
         levels = [self.grid.levels.index(level) for level in grid.levels]
         events = [self.grid.events.index(event) for event in grid.events]
         annual = self.annual[levels][:, events][:, :, _positions(grid.years, self.grid.years)]
-        same_span = grid.risk_years == self.grid.risk_years
-        once = self.once[levels][:, events] if self.once and same_span else None
-        return type(self)(grid, annual, once, self.performance[levels])
+        kept = self.spanning if grid.risk_years == self.grid.risk_years else {}
+        spanning = {measure: each[levels][:, events] for measure, each in kept.items()}
+        return type(self)(grid, annual, spanning, self.performance[levels])
 
     def tidied(self) -> Self:
         """Without the rounding of a weighted sum, which can take a certainty above 1."""
-        once = self.once and self.once.rounded()
-        return type(self)(self.grid, self.annual.rounded(), once, self.performance.round(12))
+        spanning = {measure: each.rounded() for measure, each in self.spanning.items()}
+        return type(self)(self.grid, self.annual.rounded(), spanning, self.performance.round(12))
 
     def __mul__(self, weight: float) -> Self:
-        once = self.once and self.once * weight
-        return type(self)(self.grid, self.annual * weight, once, self.performance * weight)
+        spanning = {measure: each * weight for measure, each in self.spanning.items()}
+        return type(self)(self.grid, self.annual * weight, spanning, self.performance * weight)
 
     def __add__(self, other: Self) -> Self:
-        once = self.once and other.once and self.once + other.once
+        spanning = {
+            m: e + other.spanning[m] for m, e in self.spanning.items() if m in other.spanning
+        }
         performance = self.performance + other.performance
-        return type(self)(self.grid, self.annual + other.annual, once, performance)
+        return type(self)(self.grid, self.annual + other.annual, spanning, performance)
 
 
 def _assemble(

@@ -35,6 +35,8 @@ class SafeCatch:
     """Whether some lower level breaks a constraint."""
     jump: float = 0.0
     """How far the binding probability moves between the levels on either side."""
+    set_by: str = "level"
+    """Or what sets the outcome in its place: "timing", "max_change" or "max_harvest_rate"."""
     basis: float = 1.0
     """How far the line between them was trusted: below 1 towards a step, and 0 at one."""
 
@@ -85,7 +87,7 @@ def margin_of(risk: Risk, constraint: Constraint) -> Estimate | None:
     if constraint.measure:
         curves = risk.over_years().get(constraint.measure)
     else:
-        curves = risk.annual[:, :, grid.years.index(_year(grid, constraint))]
+        curves = risk.annual[:, :, grid.years.index(years_asked(grid, constraint)[0])]
     if curves is None:
         return None
     curve = curves[:, grid.events.index(constraint.event)]
@@ -98,19 +100,22 @@ def margin_of(risk: Risk, constraint: Constraint) -> Estimate | None:
 
 def is_answered(grid: Grid, constraint: Constraint) -> bool:
     """Whether the grid has the event and the years that a constraint asks about."""
-    in_time = grid.risk_years if constraint.measure else _year(grid, constraint) in grid.years
-    return bool(in_time) and constraint.event in grid.events
+    years = years_asked(grid, constraint)
+    return bool(years) and years[0] in grid.years and constraint.event in grid.events
+
+
+def years_asked(grid: Grid, constraint: Constraint) -> range:
+    if constraint.measure:
+        return grid.risk_years
+    written = grid.years[-1] if constraint.year is None else constraint.year
+    year = resolve_year(written, grid.years.start - 1)
+    return range(year, year + 1)
 
 
 def _half_width(estimate: Estimate) -> Floats:
     """Of a 95% interval. Chains that mix slowly leave the error few degrees of freedom."""
     variance, freedom = estimate.variance
     return (student(freedom, 0.05) if estimate.chains else _Z_95) * np.sqrt(variance)
-
-
-def _year(grid: Grid, constraint: Constraint) -> int:
-    year = grid.years[-1] if constraint.year is None else constraint.year
-    return resolve_year(year, grid.years.start - 1)
 
 
 @dataclass(frozen=True)

@@ -18,22 +18,30 @@ from leadline.results.finished import STATUS, Finding, advice_on
 from leadline.results.tidy import where, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.advice.assumptions import assumptions
-from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.advice.options import against_today, next_catch_text
+from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.summary.projected import LARGEST_JUMP
 
 _HEADLINE_PROBABILITIES = (0.1, 0.5, 0.9)
 _ABOVE_MSY = 1.1
+_SET_BY = {
+    "timing": "they are settled before any level can change the outcome",
+    "max_change": "the catch is set by the cap on its change, and not by the level",
+    "max_harvest_rate": "the catch is set by the cap on the harvest rate, and not by the level",
+}
 
 
 class Advice:
     def __init__(
         self,
         tables: dict[str, pd.DataFrame],
-        scenarios: list[AssessmentScenario],
+        cases: list[Case],
         members: list[str],
     ) -> None:
         """`members` are the scenarios of the ensemble."""
         self._tables, self._members = tables, members
+        self._cases = {case.scenario.name: case for case in cases}
+        scenarios = [case.scenario for case in cases]
         self._named = [scenario for scenario in scenarios if not scenario.design] or scenarios[:1]
         self._base = next((s for s in self._named if not s.changes), self._named[0]).name
         self._weighted = [s.name for s in self._named if s.ensemble_weight > 0]
@@ -42,6 +50,10 @@ class Advice:
         self._labels = year_labels(tables)
 
     def sentences(self) -> Iterator[Finding]:
+        for strategy, scenario in self._strategies():
+            labels = {"scenario": scenario, "strategy": strategy.strategy}
+            for option in self._rows("catch_options", **labels, advised=True):
+                yield self._advice(self._next_catch(strategy, option), strategy, scenario)
         yield from self._status()
         for strategy, scenario in self._strategies():
             basis = self._basis(scenario)
@@ -49,9 +61,7 @@ class Advice:
             texts = [self._safe_catch(strategy, safe, basis) for safe in rows]
             if np.isfinite(strategy.current_level):
                 texts.append(self._todays_risk(strategy, scenario, basis))
-            behind = (scenario, *(self._members if scenario == ENSEMBLE else ()))
-            for text in texts:
-                yield Finding("advice", "", text, (advice_on(strategy.strategy),), behind)
+            yield from (self._advice(text, strategy, scenario) for text in texts)
         yield from (Finding("advice", "", text) for text in self._assumptions())
 
     def bases(self) -> list[tuple[str, str]]:
@@ -72,6 +82,22 @@ class Advice:
             labels = {"scenario": scenario, "strategy": strategy.strategy}
             rows += [{**labels, "event": event, **levels} for event, levels in cells.items()]
         return pd.DataFrame(rows).fillna(MISSING)
+
+    def _advice(self, text: str, strategy: Any, scenario: str) -> Finding:
+        behind = (scenario, *(self._members if scenario == ENSEMBLE else ()))
+        return Finding("advice", "", text, (advice_on(strategy.strategy),), behind)
+
+    def _next_catch(self, strategy: Any, option: Any) -> str:
+        catch = next_catch_text(self._tables, option._asdict())
+        text = f"The catch to set for {self._labels[option.year]} is {catch} t, under the strategy "
+        text += f"'{strategy.title}'{self._basis(option.scenario)}. "
+        text += f"That is a harvest rate of {number(option.harvest_rate, 2)}"
+        if np.isfinite(option.catch_change):
+            text += f", and {against_today(option.catch_change)}"
+        if (low := number(option.catch_p05_t)) != (high := number(option.catch_p95_t)):
+            text += f". It is a median: in 90% of trials the rule sets {low} to {high} t"
+        breaks = option.meets_constraints == "no"
+        return f"{text}.{' It does not meet the constraints.' * breaks}"
 
     def _status(self) -> Iterator[Finding]:
         total, mature = (
@@ -96,6 +122,11 @@ class Advice:
 
     def _safe_catch(self, strategy: Any, safe: Any, basis: str) -> str:
         unit, opening = strategy.level_unit, f"Under the strategy '{strategy.title}'{basis},"
+        if safe.outcome == "beyond_grid" and safe.set_by != "level":
+            return (
+                f"{opening} every level tried meets the constraints, but {_SET_BY[safe.set_by]}. "
+                "So none is known to be safe."
+            )
         if safe.outcome == "beyond_grid":
             return (
                 f"{opening} the highest level tried, {exact(safe.level)} {unit}, still meets every "
@@ -104,6 +135,8 @@ class Advice:
         described = self._rows("constraints", constraint=safe.binding)
         limit = described[0].description if described else safe.binding
         limit = f"{limit[0].lower()}{limit[1:]}"
+        if safe.outcome == "none" and safe.set_by == "timing":
+            return f"{opening} the constraints are broken before any level can change the outcome."
         if safe.outcome == "none":
             return (
                 f"{opening} no level meets every constraint. The hardest to meet is that {limit}."
@@ -117,27 +150,34 @@ class Advice:
         name = f"starting {name}" if strategy.rule == "index_trend" else name
         amount = level if unit == "harvest rate" else f"{level} {unit}"
         interval = f" (Monte Carlo interval {lower} to {upper})" * bool(safe.mc_se > 0)
+        unit_t, tonnes = self._unit_t(strategy, safe.scenario), ""
+        if unit != "t" and np.isfinite(unit_t):
+            tonnes = f", or {down_to_error(safe.level * unit_t, safe.mc_se * unit_t)} t"
         return (
-            f"{opening} the safe {name} is {amount}{interval}. "
+            f"{opening} the safe {name} is {amount}{interval}{tonnes}. "
             f"It is set by the condition that {limit}.{self._against_msy(strategy, safe)}"
         )
 
     def _against_msy(self, strategy: Any, safe: Any) -> str:
-        if strategy.rule != "constant_catch" or strategy.level_unit != "t":
+        if strategy.rule != "constant_catch":
             return ""
         names = self._members if safe.scenario == ENSEMBLE else [safe.scenario]
-        points = where(self._tables["reference_points"], quantity="msy")
-        msy_t = points.loc[points["scenario"].isin(names), "estimate"].max()
-        if not safe.level > _ABOVE_MSY * msy_t:
+        points = self._tables["reference_points"]
+        msy_t = max(future_msy_t(where(points, scenario=name)) for name in names)
+        if not safe.level * self._unit_t(strategy, safe.scenario) > _ABOVE_MSY * msy_t:
             return ""
         whose = "the greatest of the scenarios' MSYs," if len(names) > 1 else "the MSY of"
         return f" That is above {whose} {number(msy_t)} t, so it cannot be kept up for ever."
+
+    def _unit_t(self, strategy: Any, scenario: str) -> float:
+        rows = where(self._tables["performance"], scenario=scenario, strategy=strategy.strategy)
+        return float(rows["level_unit_t"].iloc[0])
 
     def _todays_risk(self, strategy: Any, scenario: str, basis: str) -> str:
         risk = where(self._tables["risk"], scenario=scenario, strategy=strategy.strategy)
         last = risk[risk["year"] == risk["year"].max()]
         today = strategy.current_level
-        catch = "today's catch" + f" of {number(today)} t" * (strategy.level_unit == "t")
+        catch = f"today's catch of {number(today * self._unit_t(strategy, scenario))} t"
         if not last["level"].min() <= today <= last["level"].max():
             return f"The levels of {strategy.title} do not span {catch}, so its risk is not known."
         below, above = (last["level"][side] for side in (last.level <= today, last.level >= today))
@@ -163,7 +203,9 @@ class Advice:
         if "strategies" in self._tables:
             behind = [s for s in self._named if s.name in self._members]
             behind = behind or [s for s in self._named if s.name == self._base]
-            yield from assumptions(behind)
+            yield from assumptions(
+                [self._cases[scenario.name] for scenario in behind], self._labels
+            )
 
     def _strategies(self) -> Iterator[tuple[Any, str]]:
         """Each strategy, with the ensemble or else the first scenario that can speak for it."""
@@ -185,6 +227,12 @@ class Advice:
         return (
             list(where(self._tables[name], **labels).itertuples()) if name in self._tables else []
         )
+
+
+def future_msy_t(points: pd.DataFrame) -> float:
+    """From one scenario's reference points: under its shift in recruitment, if it has one."""
+    estimates: dict[str, Any] = dict(zip(points["quantity"], points["estimate"], strict=True))
+    return float(estimates.get("shifted_msy", estimates["msy"]))
 
 
 def _interval(row: Any) -> str:

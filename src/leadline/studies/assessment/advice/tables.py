@@ -71,12 +71,25 @@ def target_years_table(
     return table
 
 
-def performance_table(labels: Labels, risk: Risk, level_unit: str) -> pd.DataFrame:
+def performance_table(
+    labels: Labels, risk: Risk, level_unit: str, unit_t: float | None
+) -> pd.DataFrame:
     measures = dict(zip(PERFORMANCE, risk.performance.T, strict=True))
-    change, catch = measures.pop("mean_change_t"), measures["mean_catch_t"]
-    variation = np.divide(change, catch, out=np.zeros_like(catch), where=catch > 0)
-    axes = {**labels, "level": risk.grid.levels}
-    return tidy(axes, **measures, catch_variation=variation, level_unit=level_unit)
+    catch_t = np.where(measures["mean_catch_t"] > 0, measures["mean_catch_t"], np.inf)
+    from_today_t = measures["mean_change_from_today_t"]
+    return tidy(
+        {**labels, "level": risk.grid.levels},
+        **{m: measures[m] for m in ("mean_catch_t", "mean_shortfall_t", "collapse_probability")},
+        catch_variation=measures["mean_change_t"] / catch_t,
+        level_unit=level_unit,
+        # A closure is a change, but there is no catch to measure it against.
+        catch_variation_from_today=np.where(
+            np.isinf(catch_t) & (from_today_t > 0), np.nan, from_today_t / catch_t
+        ),
+        rises_capped=measures["rises_capped"],
+        cuts_capped=measures["cuts_capped"],
+        level_unit_t=unit_t or np.nan,
+    )
 
 
 def safe_catch_table(labels: Labels, safe: SafeCatch) -> pd.DataFrame:
@@ -89,6 +102,7 @@ def safe_catch_table(labels: Labels, safe: SafeCatch) -> pd.DataFrame:
         outcome=safe.outcome,
         grid_level=safe.grid_level,
         mc_se=safe.estimate.standard_error if safe.estimate else np.nan,
+        set_by=safe.set_by,
     )
 
 

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,7 @@ from leadline.results.pair import Run
 from leadline.results.verdicts import Sampling
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.storage.packs import DamagedError
-from leadline.studies.assessment.advice.curves import PERFORMANCE, Grid, Risk
-from leadline.studies.assessment.projection.design import Outcomes
+from leadline.studies.assessment.advice.curves import PERFORMANCE, SPANNING, Grid, Risk
 
 
 @dataclass(frozen=True)
@@ -29,14 +28,19 @@ class Curves:
     unit: str
 
     @property
-    def current_catch_t(self) -> float | None:
-        """None if it is not recorded, or is not the same for all of an ensemble's members."""
-        catches = set()
-        for name in self.run.shares if self.scenario == ENSEMBLE else [self.scenario]:
-            if (rows := self.run.rows("catches", scenario=name)).empty:
-                return None
-            catches.add(float(rows["catch_t"][rows["year"] == rows["year"].max()].sum()))
-        return catches.pop() if len(catches) == 1 else None
+    def unit_t(self) -> float | None:
+        """The tonnes in a level of 1, if that is known. An ensemble's are its base case's."""
+        rows = self.run.rows("performance", scenario=self.scenario, strategy=self.strategy)
+        if "level_unit_t" in rows:
+            return float(np.nan_to_num(rows["level_unit_t"].iloc[0])) or None
+        if self.unit != "× current catch":  # the first release had no other unit of catch
+            return 1.0 if self.unit == "t" else None
+        changes = self.run.results.tables["scenarios"].set_index("scenario")["changes"]
+        names = self.run.shares if self.scenario == ENSEMBLE else [self.scenario]
+        rows = self.run.rows("catches", scenario=min(names, key=lambda name: bool(changes[name])))
+        return (
+            float(rows["catch_t"][rows["year"] == rows["year"].max()].sum()) if len(rows) else None
+        )
 
 
 class CurveReader:
@@ -60,11 +64,11 @@ class CurveReader:
             years = range(rows["year"].min(), rows["year"].max() + 1)
         if len(spans):
             risk_years = range(spans["first_year"].iloc[0], spans["last_year"].iloc[0] + 1)
-        once = spans[spans["measure"] == "once"]
+        counted = {m: its for m in SPANNING if len(its := spans[spans["measure"] == m])}
         risk = Risk(
             Grid(levels, events, years, risk_years),
             _estimate(rows, len(levels), len(events), len(years)),
-            _estimate(once, len(levels), len(events)) if len(once) else None,
+            {m: _estimate(its, len(levels), len(events)) for m, its in counted.items()},
             np.zeros((len(levels), len(PERFORMANCE))),
         )
         members = self.run.shares if scenario == ENSEMBLE else [scenario]
@@ -117,18 +121,17 @@ class CurveReader:
     def _gather(self, curves: Curves, keys: list[str]) -> Risk:
         grid, sampling = curves.risk.grid, curves.sampling
         annual = np.zeros((sampling.replicates, *curves.risk.annual.value.shape), np.uint32)
-        once = np.zeros(annual.shape[:-1], np.uint32)
+        spanning = {measure: np.zeros_like(annual[..., 0]) for measure in curves.risk.spanning}
         for key in keys:
-            part = Outcomes.from_arrays(self.run.results.store.read_unit(key))
-            _, columns, held = np.intersect1d(grid.levels, part.level, return_indices=True)
-            cells = np.ix_(part.replicate, columns)
-            annual[cells] = part.event_counts[held].swapaxes(0, 1)
-            once[cells] = part.once_counts[held].swapaxes(0, 1)
-        return replace(
-            curves.risk,
-            annual=Estimate.of_counts(annual, sampling.trials, sampling.chains),
-            once=Estimate.of_counts(once, sampling.trials, sampling.chains),
-        )
+            part = self.run.results.store.read_unit(key)  # an earlier release's has fewer arrays
+            _, columns, held = np.intersect1d(grid.levels, part["level"], return_indices=True)
+            cells = np.ix_(part["replicate"], columns)
+            annual[cells] = part["event_counts"][held].swapaxes(0, 1)
+            for measure, counts in spanning.items():
+                counts[cells] = part[f"{measure}_counts"][held].swapaxes(0, 1)
+        estimate = partial(Estimate.of_counts, trials=sampling.trials, chains=sampling.chains)
+        estimates = {measure: estimate(counts) for measure, counts in spanning.items()}
+        return replace(curves.risk, annual=estimate(annual), spanning=estimates)
 
 
 def _estimate(rows: pd.DataFrame, *shape: int) -> Estimate:

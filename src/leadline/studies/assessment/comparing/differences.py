@@ -10,6 +10,8 @@ from leadline.core.formatting import apart, change, counted, listing, number
 from leadline.results.pair import Differences, Pair, Run
 from leadline.results.verdicts import BEYOND, EXACT, NOT_COMPARABLE, SAME, UNTESTED, WITHIN, judge
 from leadline.scenarios.scenario import ENSEMBLE
+from leadline.scenarios.sensitivity.response import ROUNDING
+from leadline.studies.assessment.advice.options import advised
 from leadline.studies.assessment.comparing.projections import compare_projections
 
 _RESULTS = {
@@ -23,8 +25,6 @@ COMPARED = (
     *("total_depletion", "mature_depletion", "total_biomass", "mature_biomass"),
     *("harvest_rate", "biomass_over_msy", "harvest_rate_over_msy"),
 )
-_TOLERANCE = 1e-6
-"""Finer than this, a difference is the optimiser's."""
 _LABELS = ["scenario", "quantity", "when", "year_before", "year_after"]
 _INTERVALS = ["lower_before", "upper_before", "lower_after", "upper_after"]
 
@@ -33,7 +33,8 @@ def differences(pair: Pair) -> Differences:
     status = status_changes(pair)
     tables, findings = compare_projections(pair)
     risk, safe = tables["risk_changes"], tables["safe_catch_changes"]
-    sentences = [*_safe_catches(pair, safe), *_status(pair, status), *_risk(pair, risk)]
+    sentences = [*_safe_catches(pair, safe), *_next_catches(pair)]
+    sentences += [*_status(pair, status), *_risk(pair, risk)]
     # A level that is just off one run's grid is no gap.
     gaps, leading = risk["verdict"] == NOT_COMPARABLE, safe.drop_duplicates("strategy")
     projected = any("risk" in run.results.tables for run in (pair.before, pair.after))
@@ -105,6 +106,21 @@ def _safe_catches(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
             text += f" It moves by more than the error in {counted(len(clear), 'scenario')}: "
             text += f"{listing(clear)}."
         yield text
+
+
+def _next_catches(pair: Pair) -> Iterator[str]:
+    """Of the strategies whose level is not itself that catch."""
+    old, new = (advised(run.results.tables) for run in (pair.before, pair.after))
+    for strategy in (name for name in new if name in old):
+        before, after = old[strategy], new[strategy]
+        if any(row["catch_t"] != row["level"] for row in (before, after)):
+            was, now = apart(before["catch_t"], after["catch_t"])
+            first, second = pair.year(before["year"]), pair.year(after["year"])
+            if (was, first) != (now, second):
+                yield (
+                    f"Under {strategy}, the catch to set was {was} t for {first}, and is {now} t "
+                    f"for {second}."
+                )
 
 
 def _risk(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
@@ -188,7 +204,7 @@ def status_changes(pair: Pair) -> pd.DataFrame:
     rows = rows.astype({"year_before": "Int64", "year_after": "Int64"})
     order = {name: position for position, name in enumerate(pair.scenarios)}
     rows = rows.sort_values("scenario", key=lambda names: names.map(order), kind="stable")
-    return judge(rows, tolerance=_TOLERANCE).reset_index(drop=True)
+    return judge(rows, tolerance=ROUNDING).reset_index(drop=True)
 
 
 def _rows(run: Run, table: str, names: dict[str, str]) -> pd.DataFrame:

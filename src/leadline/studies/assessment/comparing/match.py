@@ -26,7 +26,6 @@ RISK = ("scenario", "strategy", "level", "event", "when", *_YEARS, "unit", "inte
 ADVICE = ("scenario", "strategy", "event", "probability", *_YEARS, "unit")
 SAFE_CATCH = ("scenario", "strategy", *_YEARS, "unit", "outcome_before", "outcome_after")
 
-_MULTIPLES = "× current catch"
 _ABSENT = Estimate(np.array(np.nan), np.full(1, np.nan))
 
 
@@ -197,11 +196,9 @@ class Match:
 
 def _common_unit(before: Curves, after: Curves) -> tuple[str, tuple[float, float]]:
     """Blank if there is none. The same multiple of two current catches is not the same catch."""
-    units = {before.unit, after.unit}
-    if _MULTIPLES in units and units <= {_MULTIPLES, "t"}:
-        old, new = (s.current_catch_t if s.unit == _MULTIPLES else 1.0 for s in (before, after))
-        if old and new and (len(units) > 1 or not math.isclose(old, new)):
-            return "t", (old, new)
+    units, old, new = {before.unit, after.unit}, before.unit_t, after.unit_t
+    if old and new and (len(units) > 1 or not math.isclose(old, new)):
+        return "t", (old, new)
     return after.unit if len(units) == 1 else "", (1.0, 1.0)
 
 

@@ -40,7 +40,7 @@ def shifted_meanings(before: Curves, after: Curves) -> Iterator[str]:
     """What is compared although it does not ask quite the same."""
     old, new = before.run.settings(before.scenario), after.run.settings(after.scenario)
     strategy = after.strategy
-    rules = [_meaning(each["strategies"][strategy], "levels", "of") for each in (old, new)]
+    rules = [_rule(each["strategies"][strategy]) for each in (old, new)]
     if rules[0] != rules[1]:
         yield f"The strategy '{strategy}' is not the same rule in both runs."
     limits = [list(each.get("constraints", {}).values()) for each in (old, new)]
@@ -89,6 +89,11 @@ def only_in_one(pair: Pair, what: str, before: list[str], after: list[str]) -> I
 
 def _meaning(table: dict[str, Any], *apart_from: str) -> dict[str, Any]:
     return {key: value for key, value in table.items() if key not in (*_LABELS, *apart_from)}
+
+
+def _rule(strategy: dict[str, Any]) -> dict[str, Any]:
+    """An earlier release wrote none of the keys that it lacked, so empty ones are left out."""
+    return {k: v for k, v in _meaning(strategy, "levels", "of").items() if v not in (None, {})}
 
 
 def _dated(event: dict[str, Any], curves: Curves) -> dict[str, Any]:

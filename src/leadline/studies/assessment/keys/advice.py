@@ -30,9 +30,9 @@ class Constraint(Section):
     """The highest probability accepted."""
     year: Year | None = None
     """The year in which it applies; by default the last projected one."""
-    measure: Literal["mean", "once", "greatest"] | None = None
-    """Applies it over `projection.risk_years` instead: to the mean annual probability, to the
-    probability of at least once, or to the greatest annual probability."""
+    measure: Literal["mean", "once", "greatest", "throughout", "least"] | None = None
+    """Applies it over `projection.risk_years` instead: to the mean, greatest or least annual
+    probability, or to the probability that the event holds at least once, or throughout."""
 
     @model_validator(mode="after")
     def _is_one_condition(self) -> Self:
@@ -83,7 +83,8 @@ class AlertSettings(Section):
     status_below: StatusLimits | None = None
     """Limits on the stock's status."""
     safe_catch_moved_by: Annotated[float, Field(ge=0, le=1)] | None = None
-    """At 0.1, a safe catch that is more than 10% above or below the last entry's."""
+    """At 0.1, a safe catch, or a rule's next catch, that is more than 10% above or below the last
+    entry's."""
     index_outside: Annotated[float, Field(ge=0.5, le=0.999)] | None = None
     """At 0.9, a new index value outside the central 90% of what the last entry predicted."""
     fit_in_trouble: bool = False

@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from leadline.core.formatting import capitalised, counted
+from leadline.core.formatting import capitalised
 from leadline.core.sections import Section, WrongKey
-from leadline.scenarios.schema.shapes import Year, resolve_year
+from leadline.studies.assessment.keys.references import Written, in_words
 
 Quantity = Literal[
     "total_biomass", "mature_biomass", "spawning_output", "pup_production", "harvest_rate", "catch"
@@ -35,8 +35,9 @@ class Condition(Section):
     """Holds at or below this."""
     below: Threshold | None = None
     """Holds below this."""
-    of: Literal["unfished", "msy"] | Year | None = None
-    """Makes the threshold a multiple of the quantity when unfished, at MSY or in a past year."""
+    of: Written | None = None
+    """Makes the threshold a multiple of the quantity at this reference: when unfished, at MSY, in
+    a past year or at a spawning potential ratio."""
     when: Literal["that_year", "ever", "always"] = "that_year"
     """With "ever" it holds once it has held; with "always", until it first fails."""
 
@@ -46,10 +47,11 @@ class Condition(Section):
             raise WrongKey("quantity", "this key is needed")
         if sum(getattr(self, key) is not None for key in _COMPARISONS) != 1:
             raise ValueError("give exactly one of at_least, above, at_most and below")
-        if self.of == "unfished" and self.quantity in ("harvest_rate", "catch"):
+        is_unfished = self.of in ("unfished", "shifted_unfished")
+        if is_unfished and self.quantity in ("harvest_rate", "catch"):
             raise WrongKey("of", f'an unfished stock has no {self.quantity}: use "msy" or a year')
         key, threshold = self.comparison
-        if self.of == "unfished" and threshold > 5:
+        if is_unfished and threshold > 5:
             raise WrongKey(
                 key, f"this is a fraction: for {threshold:g}%, write {threshold / 100:g}"
             )
@@ -66,23 +68,13 @@ class Condition(Section):
             in_tonnes = self.quantity in ("total_biomass", "mature_biomass", "catch")
             amount = f"{threshold:,.10g}{' t' if in_tonnes else ''}"
         else:
-            base = _base_in_words(self.of)
+            base = in_words(self.of)
             amount = f"{'' if threshold == 1 else f'{100 * threshold:g}% of '}its value {base}"
         return f"{self.quantity} is {key} ".replace("_", " ") + amount + _WHEN[self.when]
 
     def _is_good(self) -> bool:
         wants_more = self.comparison[0] in ("at_least", "above")
         return wants_more != (self.quantity == "harvest_rate")
-
-
-def _base_in_words(of: int | str) -> str:
-    if isinstance(of, int):
-        return f"in {of}"
-    if of in ("unfished", "msy"):
-        return "when unfished" if of == "unfished" else "at MSY"
-    offset = resolve_year(of, 0)
-    gap = f"{counted(abs(offset), 'year')} {'after' if offset > 0 else 'before'}"
-    return f"{gap if offset else 'in'} the last year of data"
 
 
 Conditions = Annotated[list[Condition], Field(min_length=2, max_length=20)]
@@ -118,9 +110,18 @@ class Event(Condition):
         return self.all or self.any or []
 
     @property
+    def conditions(self) -> list[Condition]:
+        return self.parts or [self]
+
+    @property
+    def whens(self) -> set[str]:
+        """Any of "ever" and "always" that it or a part of it has."""
+        return {str(condition.when) for condition in (self, *self.parts)} - {"that_year"}
+
+    @property
     def desirable(self) -> bool:
         if self.is_desirable is None:
-            return (self.parts or [self])[0]._is_good()
+            return self.conditions[0]._is_good()
         return self.is_desirable
 
     def describe(self) -> str:

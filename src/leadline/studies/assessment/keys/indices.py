@@ -6,6 +6,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from leadline.core.sections import NotNegative, Positive, Section, WrongKey
+from leadline.scenarios.schema.shapes import Year
 
 _ERRORS = ("cv", "sigma", "se")
 
@@ -15,6 +16,13 @@ class YearlyValues(Section):
 
     column: str
     """The column of the data table that holds it."""
+
+
+class Every(Section):
+    """Evenly spaced years."""
+
+    every: Annotated[int, Field(ge=1, le=100)]
+    """The years from one value to the next, counted from the last value in the data."""
 
 
 class IndexSettings(Section):
@@ -43,6 +51,9 @@ class IndexSettings(Section):
     gear_competition: NotNegative = 0.0
     """Gamma: catchability is divided by 1 + gamma × effort. Without `effort`, effort is the
     fleet's catch in tonnes over the index."""
+    future_years: Every | Annotated[list[Year], Field(min_length=1)] | None = None
+    """The years after the data in which it is observed: a list, or { every = 2 }. A rule that
+    follows it then sees no others, past or future. By default a rule sees a value every year."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

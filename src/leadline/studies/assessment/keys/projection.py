@@ -29,12 +29,13 @@ class ImplementationError(Section):
 
 
 class RecruitmentShift(Section):
-    """A lasting change in mean recruitment. Reference points stay as they were."""
+    """A lasting change in mean recruitment. Only the "shifted" references follow it."""
 
     multiplier: Annotated[float, Field(ge=0, le=10)]
     """At 0.8, recruitment is 20% lower."""
     first_year: Year | None = None
-    """The first year whose recruits it changes; by default the second projected year."""
+    """The first year whose recruits it changes; by default the second projected year. It never
+    changes those of the years of data."""
 
 
 class ProjectionSettings(Section):
@@ -57,7 +58,7 @@ class ProjectionSettings(Section):
     risk_years: Annotated[list[Year], Field(min_length=2, max_length=2)] | None = None
     """The first and last year of the risks that span years; by default all projected years."""
     keep_trials: bool = False
-    """Keeps every trial's biomass, catch and harvest rate in the store."""
+    """Keeps every trial's biomass, catches and harvest rates in the store."""
     precision: Literal["single", "double"] | None = None
     """The arithmetic: by default single, which is twice as fast, unless nothing is random."""
 

@@ -1,12 +1,16 @@
 """The alerts that a study asks for: whether each could be raised, and when it is."""
 
-from collections.abc import Collection, Iterator
+import string
+from collections.abc import Collection, Iterator, Mapping
 
 import pandas as pd
 
 from leadline.core.errors import InputError
-from leadline.core.formatting import exact, number
+from leadline.core.formatting import exact, listing, number
+from leadline.results.tidy import records
+from leadline.results.verdicts import WITHIN
 from leadline.scenarios.study import Study
+from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.monitoring.readings import (
     safe_level,
@@ -15,6 +19,8 @@ from leadline.studies.assessment.monitoring.readings import (
     watched_scenarios,
 )
 from leadline.studies.monitor import Alert, Reading
+
+_DATED = ("decided_catch_t", "multipliers", "phase_in_years")
 
 
 def check_alerts(study: Study[AssessmentSettings]) -> None:
@@ -26,7 +32,8 @@ def check_alerts(study: Study[AssessmentSettings]) -> None:
         return
     if not study.selection:
         watched_scenarios(study)
-    if alerts.safe_catch_moved_by is not None and not settings.constraints:
+    has_one_level = any(len(each.level_values()) == 1 for each in settings.strategies.values())
+    if alerts.safe_catch_moved_by is not None and not (settings.constraints or has_one_level):
         cause = "the study has no safe catch: add a [constraints.NAME] table"
         raise InputError(study.file, "alerts.safe_catch_moved_by", cause)
     if alerts.index_outside is not None and not settings.indices:
@@ -46,34 +53,82 @@ def low_status(readings: list[Reading], medians: Collection[str] = ()) -> Iterat
             yield Alert(kind="status", scenario=reading.scenario, text=text)
 
 
-def moved_safe_catch(
-    share: float, readings: list[Reading], before: list[Reading], noise: set[tuple[str, str]]
+def moved_catches(
+    share: float, readings: list[Reading], before: list[Reading], changes: pd.DataFrame
 ) -> Iterator[Alert]:
-    """`noise` holds the scenarios and strategies whose move is within Monte Carlo error."""
-    earlier = {r.strategy: r for r in before if r.quantity == "safe_catch"}
+    """One alert at most for a strategy. `changes` is the comparison's table of safe catches."""
+    earlier = {(reading.quantity, reading.strategy): reading for reading in before}
+    compared = {(row["scenario"], row["strategy"]): row for row in records(changes)}
+    told = set()
     for new in readings:
-        old = earlier.get(new.strategy)
-        if new.quantity == "safe_catch" and old and (how := _movement(old, new, share)):
+        old = earlier.get((new.quantity, new.strategy))
+        if not old or new.quantity not in ("safe_catch", "next_catch") or new.strategy in told:
+            continue
+        row = compared.get((new.scenario, new.strategy)) if new.quantity == "safe_catch" else None
+        if row and row["unit"] == "t":  # the same multiple of two catches is not the same catch
+            old, new = _in_tonnes(old, row["before"]), _in_tonnes(new, row["after"])
+        if how := _movement(old, new, share):
+            told.add(new.strategy)
             was, now = (safe_level(r.outcome, r.estimate, r.mc_se, r.unit) for r in (old, new))
             if was == now:
                 was, now = (safe_level(r.outcome, r.estimate, None, r.unit) for r in (old, new))
-            text = f"Under {new.strategy}, the {safe_name(new.unit)} {how}, from {was} to {now}."
-            if (new.scenario, new.strategy) in noise:
+            name = safe_name(new.unit) if new.quantity == "safe_catch" else "catch to set"
+            text = f"Under {new.strategy}, the {name} {how}, from {was} to {now}."
+            if row and row["verdict"] == WITHIN:
                 text += " That is within Monte Carlo error: more replicates or trials would tell."
             yield Alert(kind="safe-catch", scenario=new.scenario, text=text)
 
 
+def _in_tonnes(safe: Reading, catch_t: float) -> Reading:
+    if safe.outcome != "found" or safe.unit == "t":
+        return safe
+    error = (safe.mc_se or 0) * catch_t / (safe.estimate or 1)
+    return safe.model_copy(update={"unit": "t", "estimate": catch_t, "mc_se": error})
+
+
 def _movement(old: Reading, new: Reading, share: float) -> str:
     """Blank if it is within `share`. A move whose size is not known counts as beyond it."""
-    if (old.outcome, old.unit) != (new.outcome, new.unit):
+    # Multiples of two years' harvest rates are told apart by the catches that they set.
+    has_rolled = (
+        old.unit != new.unit and len({r.unit.rstrip(string.digits) for r in (old, new)}) == 1
+    )
+    if old.outcome != new.outcome or (old.unit != new.unit and not has_rolled):
         return "has changed"
-    if new.outcome != "found" or old.estimate is None or new.estimate is None:
+    if (
+        has_rolled
+        or new.outcome not in ("found", "")
+        or old.estimate is None
+        or new.estimate is None
+    ):
         return ""
     change = new.estimate - old.estimate
     if abs(change) <= share * old.estimate:
         return ""
     size = f" by {_beside(100 * abs(change) / old.estimate, 100 * share)}%" if old.estimate else ""
     return f"has {'risen' if change > 0 else 'fallen'}{size}"
+
+
+def slipped_plans(cases: Mapping[str, Case], earlier: Mapping[str, Case]) -> Iterator[Alert]:
+    """Raised unasked: a plan that moves on with the data gives advice for a year that is wrong."""
+    told = set()
+    for name in (name for name in cases if name in earlier):
+        case, old = cases[name], earlier[name]
+        for strategy in (each for each in case.projections if each in old.projections):
+            now, was = (each.scenario.settings.strategies[strategy] for each in (case, old))
+            year, then = (each.projections[strategy].years[0] for each in (case, old))
+            kept = [
+                k
+                for k in _DATED
+                if getattr(now, k, None) and getattr(now, k) == getattr(was, k, None)
+            ]
+            if kept and year > then and now.first_year is None and strategy not in told:
+                told.add(strategy)
+                text = (
+                    f"Strategy {strategy} began its {listing(kept)} in {then} in the last entry, "
+                    f"and now begins again in {year}. If that is not meant, the advice is wrong: "
+                    f'write first_year = {then}. If it is, write first_year = "last+1".'
+                )
+                yield Alert(kind="plan", scenario=name, text=text)
 
 
 def surprising_indices(predictions: pd.DataFrame) -> Iterator[Alert]:

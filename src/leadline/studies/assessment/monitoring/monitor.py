@@ -9,7 +9,6 @@ import pandas as pd
 from leadline.report.parts import Section
 from leadline.results.finished import Results
 from leadline.results.tidy import year_labels
-from leadline.results.verdicts import WITHIN
 from leadline.studies.assessment.case import Case, Work
 from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.monitoring import alerts, predictions
@@ -45,17 +44,17 @@ class AssessmentMonitor:
     ) -> Review:
         readings = take_readings(self.study, self.cases, results)
         new = pd.DataFrame(columns=list(predictions.COLUMNS))
+        raised: list[Alert] = []
         if previous:
             earlier = _cases_of(previous)
+            raised += alerts.slipped_plans(self.cases, earlier)
             new = predictions.check_predictions(self.study, self.cases, earlier, previous.results)
-        raised: list[Alert] = []
         if wanted := self.study.settings.alerts:
             medians = [name for name, case in self.cases.items() if case.source.chains]
             raised += alerts.low_status(readings, medians)
             if (share := wanted.safe_catch_moved_by) is not None and previous:
-                slight = changes["safe_catch_changes"].query(f"verdict == '{WITHIN}'")
-                noise = set(zip(slight["scenario"], slight["strategy"], strict=True))
-                raised += alerts.moved_safe_catch(share, readings, previous.readings, noise)
+                compared = changes["safe_catch_changes"]
+                raised += alerts.moved_catches(share, readings, previous.readings, compared)
             if wanted.index_outside is not None:
                 raised += alerts.surprising_indices(new)
             if wanted.fit_in_trouble:

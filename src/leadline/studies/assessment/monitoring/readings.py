@@ -12,6 +12,7 @@ from leadline.report.parts import KeyNumber, Row
 from leadline.results.finished import Results
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.study import Study
+from leadline.studies.assessment.advice.options import advised
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.advice import StatusLimits
 from leadline.studies.assessment.keys.study import AssessmentSettings
@@ -33,6 +34,7 @@ def take_readings(
     return [
         *(reading for name in limits for reading in _status(results, name, limits[name])),
         *_safe_catches(results, base),
+        *_next_catches(results),
         Reading(quantity="catch", scenario=base, unit="t", estimate=catch_t),
     ]
 
@@ -63,6 +65,14 @@ def _safe_catches(results: Results, base: str) -> Iterator[Reading]:
                 outcome=str(rows.loc[scenario, "outcome"]),
                 **_numbers(rows.loc[scenario], "estimate", "lower", "upper", "mc_se"),
             )
+
+
+def _next_catches(results: Results) -> Iterator[Reading]:
+    """Of the strategies whose safe level is not itself that catch."""
+    for strategy, row in advised(results.tables).items():
+        if row["catch_t"] != row["level"]:
+            labels = {"scenario": row["scenario"], "strategy": strategy}
+            yield Reading(quantity="next_catch", unit="t", estimate=row["catch_t"], **labels)
 
 
 def _numbers(row: Any, *columns: str) -> dict[str, Any]:
@@ -98,12 +108,14 @@ def key_numbers(history: pd.DataFrame) -> Row:
     before = before[before["entry"] == before["entry"].max()]
     safe = now[now["quantity"] == "safe_catch"].head(_MOST_STRATEGIES)
     others = now.drop_duplicates("quantity").set_index("quantity", drop=False)
-    shown = pd.concat([safe, others.loc[["total_depletion", "mature_depletion", "catch"]]])
+    catches = now[now["quantity"] == "next_catch"].head(_MOST_STRATEGIES)
+    several = pd.concat([catches, safe])["strategy"].nunique() > 1
+    shown = pd.concat([catches, safe, others.loc[["total_depletion", "mature_depletion", "catch"]]])
     keys = []
     for row in shown.itertuples():
         was = before[(before["quantity"] == row.quantity) & (before["strategy"] == row.strategy)]
         detail = [f"Entry {old.entry}: {value(old)}" for old in was.head(1).itertuples()]
-        keys.append(KeyNumber(_label(row, several=len(safe) > 1), value(row), "".join(detail)))
+        keys.append(KeyNumber(_label(row, several=several), value(row), "".join(detail)))
     return Row(keys)
 
 
@@ -116,6 +128,8 @@ def value(row: Any) -> str:
 def _label(row: Any, *, several: bool) -> str:
     if row.quantity == "safe_catch":
         return safe_name(row.unit).capitalize() + f", {row.strategy}" * several
+    if row.quantity == "next_catch":
+        return "Catch to set" + f", {row.strategy}" * several
     if row.quantity == "catch":
         return f"Catch in {row.data_until}"
     return f"{status_words(row.quantity)[0]}, of unfished"

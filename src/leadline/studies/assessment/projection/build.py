@@ -6,12 +6,14 @@ from leadline.core.errors import suggestion
 from leadline.population.stock import Gears
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.keys.projection import ProjectionSettings
+from leadline.studies.assessment.keys.references import SpawningPotential, is_year
 from leadline.studies.assessment.keys.strategies import Strategy
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.events import read_criteria
 from leadline.studies.assessment.projection.noise import NoiseModel, log_sigma
 from leadline.studies.assessment.projection.rules import HarvestRule, read_rule
+from leadline.studies.assessment.projection.watching import WatchedIndex
 from leadline.studies.assessment.source import Source
 
 MOST_YEARS = 500
@@ -38,7 +40,8 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
     shares = np.tile(source.shares, (len(years), 1))
     projections = {}
     for name, strategy in strategies.items():
-        rule = read_rule(scenario, name, source.fishery, source.indices, len(years))
+        rule = read_rule(scenario, name, source.fishery, source.indices, years)
+        _check_rule(scenario, name, rule, source)
         is_random = noise.is_random or (rule.watches is not None and rule.watches.sigma != 0)
         projections[name] = Projection(
             gears=_gears(scenario, name, source),
@@ -53,8 +56,7 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
             keep_trials=settings.keep_trials,
             has_percentiles=not scenario.design,
             levels=strategy.level_values(),
-            level_unit=strategy.UNITS[strategy.of],
-            current_level=_current_level(strategy, rule),
+            level_unit=_level_unit(strategy, years[0] - 1),
         )
         _check_size(scenario, name, projections[name])
     return projections
@@ -69,15 +71,15 @@ def read_noise(scenario: AssessmentScenario, source: Source, years: range) -> No
     if change := settings.recruitment_shift:
         written = "last+2" if change.first_year is None else change.first_year
         first = resolve_year(written, years[0] - 1)
-        if first < years[0] + 1:
-            cause = f'recruits up to {years[0]} come from the fit: give a later year, or "last+2"'
-            raise scenario.error("projection.recruitment_shift.first_year", cause)
-        shift[first - years[0] :] = change.multiplier
-    recruitment = scenario.settings.future_recruitment
+        shift[max(first - years[0], 0) :] = change.multiplier
+        # The kernel takes the first year's loss of recruits off its sums, which must stay above 0.
+        shift[0] = max(shift[0], 1e-5)
+    recruitment, is_sampled = scenario.settings.future_recruitment, scenario.settings.recruitment
     return NoiseModel(
         recruitment_sigma=log_sigma(recruitment.cv),
         autocorrelation=float(recruitment.autocorrelation),
         resampled_years=source.residual_years if settings.resample_residuals else (),
+        last_residual_year=None if is_sampled else max(source.residual_years, default=None),
         recruitment_shift=shift,
         implementation_range=float(error.uniform or 0),
         implementation_sigma=log_sigma(error.cv or 0),
@@ -105,10 +107,11 @@ def _risk_years(scenario: AssessmentScenario, settings: ProjectionSettings, year
     if settings.risk_years is None:
         return years
     first, last = (resolve_year(year, years[0] - 1) for year in settings.risk_years)
-    if not years[0] <= first <= last <= years[-1]:
+    # A window that the data have entered keeps the years that are left of it.
+    if not max(first, years[0]) <= last <= years[-1]:
         cause = f"{first} to {last} is not a span of the projected years, {years[0]} to {years[-1]}"
         raise scenario.error("projection.risk_years", cause)
-    return range(first, last + 1)
+    return range(max(first, years[0]), last + 1)
 
 
 def _gears(scenario: AssessmentScenario, name: str, source: Source) -> dict[int, Gears]:
@@ -121,10 +124,28 @@ def _gears(scenario: AssessmentScenario, name: str, source: Source) -> dict[int,
     return gears
 
 
-def _current_level(strategy: Strategy, rule: HarvestRule) -> float | None:
-    if strategy.of == "current_catch":
-        return 1.0
-    return rule.current_catch_t if strategy.UNITS[strategy.of] == "t" else None
+def _level_unit(strategy: Strategy, last_year: int) -> str:
+    of, is_catch = strategy.of, strategy.QUANTITY == "catch"
+    name = "catch" if is_catch else "harvest rate"
+    if of is None:
+        return "t" if is_catch else name
+    if is_catch and of in ("current_catch", "last"):
+        return "× current catch"
+    if isinstance(of, SpawningPotential):
+        return f"× {'shifted ' * (of.shifted and is_catch)}{of} {name}"
+    if is_year(of):
+        return f"× {name} of {resolve_year(of, last_year)}"
+    return f"× {'shifted ' * (of != 'msy')}MSY{' harvest rate' * (not is_catch)}"
+
+
+def _check_rule(scenario: AssessmentScenario, name: str, rule: HarvestRule, source: Source) -> None:
+    if not source.shares[rule.binds(len(source.shares))].any():
+        cause = "this leaves the strategy no fleet with a share of the catch"
+        raise scenario.error(f"strategies.{name}.fixed_fleets", cause)
+    index = rule.watches
+    if isinstance(index, WatchedIndex) and rule.reviews and not index.slopes[rule.reviews].any():
+        cause = f"no review has two values of the index in the {index.span} years before it"
+        raise scenario.error(f"strategies.{name}.trend_years", cause)
 
 
 def _check_size(scenario: AssessmentScenario, name: str, projection: Projection) -> None:

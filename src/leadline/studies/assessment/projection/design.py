@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from leadline.core.arrays import Floats, Ints, Stored
+from leadline.population.references import Reference
 from leadline.population.stock import Gears
 from leadline.studies.assessment.projection.events import Criteria
 from leadline.studies.assessment.projection.noise import NoiseModel
 from leadline.studies.assessment.projection.rules import HarvestRule
+from leadline.studies.assessment.projection.watching import WatchedStock
 
 Counts = NDArray[np.unsignedinteger]
 
@@ -35,8 +37,23 @@ class Projection:
     levels: tuple[float, ...] = field(compare=False)
     """Ascending."""
     level_unit: str = field(compare=False)
-    current_level: float | None = field(compare=False)
-    """The level that equals the catch in the last year of data, where levels are catches."""
+
+    @property
+    def current_level(self) -> float | None:
+        """The level that equals the catch in the last year of data, where levels are catches."""
+        return self.rule.current_catch_t / self.rule.unit_t if self.rule.unit_t else None
+
+    @property
+    def first_set_year(self) -> int:
+        """The first whose catch is the rule's to set."""
+        return self.years[self.rule.decided]
+
+    def references(self) -> list[Reference]:
+        """All that its events and its rule count from."""
+        rule = self.rule
+        targets = [target.of for target in (rule.unit, *rule.fixed_fleets.values())]
+        watched = [rule.watches.relative_to] if isinstance(rule.watches, WatchedStock) else []
+        return [*(test.of for test in self.criteria.comparisons()), *targets, *watched]
 
 
 @dataclass(frozen=True)
@@ -49,6 +66,8 @@ class Outcomes(Stored):
     """[level, replicate, event, year] trials in which the event holds."""
     once_counts: Counts
     """[level, replicate, event] trials in which it holds at least once in the risk years."""
+    throughout_counts: Counts
+    """[level, replicate, event] trials in which it holds in every risk year."""
     collapse_counts: Counts
     """[level, replicate] trials in which the catch asked for could not always be taken."""
     mean_catch_t: Floats
@@ -57,3 +76,9 @@ class Outcomes(Stored):
     """[level, replicate] the catch asked for less that achieved."""
     mean_change_t: Floats
     """[level, replicate] the absolute change in achieved catch from one year to the next."""
+    mean_change_from_today_t: Floats
+    """[level, replicate] likewise, with the step from the last year of data."""
+    rises_capped: Floats
+    """[level, replicate] the share of reviews that set less than the rule wanted."""
+    cuts_capped: Floats
+    """[level, replicate] the share that set more."""

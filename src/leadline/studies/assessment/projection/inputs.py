@@ -11,15 +11,10 @@ from leadline.core.arrays import Floats, aligned_zeros
 from leadline.kernels.projection import layout
 from leadline.kernels.year import NATURAL_MORTALITY, PUP_SURVIVAL
 from leadline.population.operating_models import OperatingModels
-from leadline.population.reference_points import ReferencePoints, reference_points
+from leadline.population.references import References
 from leadline.studies.assessment.projection.design import Projection
-from leadline.studies.assessment.projection.events import (
-    AT_MSY,
-    Combination,
-    Comparison,
-    past_value,
-)
-from leadline.studies.assessment.projection.rules import WatchedIndex, WatchedStock
+from leadline.studies.assessment.projection.events import Combination, Comparison
+from leadline.studies.assessment.projection.watching import WatchedIndex, WatchedStock
 
 ROWS = {
     "total_biomass": layout.TOTAL,
@@ -40,9 +35,11 @@ class Inputs:
     def __init__(self, projection: Projection, replicates: OperatingModels) -> None:
         past = replicates.shared
         self.stock = replace(past, gears=past.gears.changing(projection.gears))
-        self.projection, self.replicates = projection, replace(replicates, shared=self.stock)
+        self.projection, self.replicates = projection, replicates
+        self.references = References(replicates, projection.shares[-1], self.stock.gears)
         self.year, self.past_gears = self.stock.year, past.gears
         self.watches, self.rows = projection.rule.watches, layout.FLEETS + self.year.fleets
+        self.bound = projection.rule.binds(self.year.fleets)
         self.dtype = np.float32 if projection.precision == "single" else np.float64
 
     def model(self) -> layout.Model:
@@ -58,6 +55,7 @@ class Inputs:
         fused = [layout.SPAWNING, layout.FLEETS, chief]
         further = self._catchable - self._measured_late | biomasses & read
         classes = np.column_stack([survival, survival * year.selectivity[0], *self._weights[fused]])
+        shares = self.projection.shares * self.bound
         spawners = np.append(year.spawning_output.nonzero(), year.classes)
         return layout.Model(
             edges=year.edges,
@@ -66,7 +64,7 @@ class Inputs:
             first_spawner=spawners[np.searchsorted(spawners, year.edges[:-1])],
             chief_row=chief,
             selectivity=self._reals(year.selectivity),
-            shares=self._reals(self.projection.shares),
+            shares=self._reals(shares / shares.sum(axis=1, keepdims=True)),
             weights=weights,
             further=_spans(weights, further - {*fused}),
             further_if_traced=_spans(weights, (further | biomasses) - {*fused}),
@@ -96,27 +94,43 @@ class Inputs:
             per_level=np.array(rule.per_level),
             first_response=rule.first_response,
             review_interval=rule.review_interval,
-            max_change=float(rule.max_change or 0),
+            least_multiple=rule.cap.least,
+            most_multiple=rule.cap.most,
+            token_t=rule.cap.token_t,
         )
 
     def ramp(self, chosen: slice) -> layout.Ramp | None:
         if not isinstance(stick := self.watches, WatchedStock):
             return None
-        base = self._base(stick.quantity, stick.relative_to)[chosen]
-        return layout.Ramp(ROWS[stick.quantity], stick.limit * base, stick.trigger * base)
+        base = self.references.value(stick.quantity, stick.relative_to)[chosen]
+        lifts_cap = self.projection.rule.cap.lifted_below_trigger
+        return layout.Ramp(
+            ROWS[stick.quantity], stick.limit * base, stick.trigger * base, lifts_cap
+        )
 
     def trend(self, chosen: slice) -> layout.Trend | None:
         """Gaps in the index's last years are filled with what the replicate expects."""
         if not isinstance(index := self.watches, WatchedIndex):
             return None
-        span = index.years
+        span = index.span
         biomass_t = self.replicates.exploitable_biomass_t[chosen, index.fleet, -span - 1 : -1]
         error = self.replicates.index_error[chosen, index.index, -span:]
         seen_t = np.maximum(biomass_t * error, layout.TRACE)
-        centred = np.arange(span) - (span - 1) / 2
-        coefficients = index.gain * centred / (centred**2).sum()
         past = np.log(seen_t) + index.log_creep * np.arange(-span, 0)
-        return layout.Trend(coefficients, np.ascontiguousarray(past))
+        return layout.Trend(index.gain * index.slopes, np.ascontiguousarray(past))
+
+    def fixed(self, chosen: slice) -> layout.Fixed | None:
+        if self.bound.all():
+            return None
+        catch_t, rates = np.zeros((2, len(self.replicates), self.year.fleets))
+        for fleet, target in self.projection.rule.fixed_fleets.items():
+            if target.quantity == "catch":
+                own = np.arange(self.year.fleets) == fleet
+                catch_t[:, fleet] = target.multiple * self.references.value("catch", target.of, own)
+            else:
+                base = self.references.fleet_rates(target.of)[:, fleet] if target.of else 1
+                rates[:, fleet] = target.multiple * base
+        return layout.Fixed(catch_t[chosen], rates[chosen])
 
     def tests(self) -> layout.Tests:
         criteria = self.projection.criteria
@@ -135,11 +149,12 @@ class Inputs:
     def starts(self) -> layout.Starts:
         replicates, ones = self.replicates, np.ones(len(self.replicates))
         older_t = self.stock.unfished(self._weights[layout.OLDER])
-        tests, of_msy = self.projection.criteria.tests, self.projection.rule.of_msy
+        tests, rule = self.projection.criteria.tests, self.projection.rule
+        unit = self.references.value(rule.unit.quantity, rule.unit.of, self.bound)
         cuts = [self._cut(test) if isinstance(test, Comparison) else ones for test in tests]
         # Not a matrix product, whose rounding would depend on the number of replicates.
         measured = np.array([(replicates.numbers * row).sum(axis=1) for row in self._weights])
-        measured[layout.QUOTA] = self.projection.rule.current_catch_t
+        measured[layout.QUOTA], measured[layout.CATCH] = rule.current_catch_t, rule.whole_catch_t
         measured[[layout.SPAWNING, *self._catchable]] += layout.TRACE
         youngest = self.year.edges[:-1]
         of_recruits = sum(replicates.numbers[:, [c]] * self._weights[:, c] for c in youngest)
@@ -151,12 +166,12 @@ class Inputs:
             productivity=np.array(replicates.productivity),
             unfished_spawning=np.array(replicates.unfished_spawning_output),
             unfished_older_t=replicates.r0 * older_t,
-            level_scale=np.array(self._base("harvest_rate", "msy")) if of_msy else ones,
+            level_scale=rule.unit.multiple * unit,
             cuts=self._reals(np.reshape(cuts, (len(tests), len(ones))).T),
         )
 
     def workspace(self) -> layout.Workspace:
-        past = self.watches.years if isinstance(self.watches, WatchedIndex) else 0
+        past = self.watches.span if isinstance(self.watches, WatchedIndex) else 0
         tests = len(self.projection.criteria.tests)
         return layout.Workspace(
             numbers=self._lanes(self.year.classes),
@@ -165,6 +180,7 @@ class Inputs:
             log_index=self._lanes(past and past + len(self.projection.years)),
             holds=np.zeros(tests, np.int64),
             has_held=np.zeros(tests, np.int64),
+            has_failed=np.zeros(tests, np.int64),
         )
 
     @property
@@ -192,18 +208,9 @@ class Inputs:
             weights[layout.INDEX] = self.past_gears.catch_weight_kg[self.watches.fleet] * at_catch_t
         return weights
 
-    @cached_property
-    def _reference_points(self) -> ReferencePoints:
-        return reference_points(self.replicates, self.projection.shares[-1])
-
-    def _base(self, quantity: str, of: str | int | None) -> Floats:
-        if of == "msy":
-            return np.asarray(getattr(self._reference_points, AT_MSY[quantity]))
-        return past_value(self.replicates, quantity, of)
-
     def _cut(self, test: Comparison) -> Floats:
         """Just under the threshold where a tie counts as reaching it, and otherwise just over."""
-        threshold = test.threshold * self._base(test.quantity, test.of)
+        threshold = test.threshold * self.references.value(test.quantity, test.of)
         nothing = _NOTHING * max(1, self._weights[ROWS[test.quantity]].max())
         margin = threshold * layout.TIE + nothing
         cut = threshold - margin if test.sense in ("at_least", "below") else threshold + margin

@@ -52,18 +52,23 @@ class Draws:
         return np.asarray(radius, self.dtype)
 
     def lognormal(
-        self, purpose: str, sigma: float, autocorrelation: float = 0, first: Floats | None = None
+        self,
+        purpose: str,
+        sigma: float,
+        autocorrelation: float = 0,
+        known: Floats | None = None,
+        years_before: int = 0,
     ) -> Reals:
         """exp(σ z − σ²/2), whose mean is 1. z is a stationary AR(1) series of variance 1.
 
-        `first` [replicate] is its first value, where that is not NaN.
+        `known` [replicate] is its value so many `years_before` the first, where that is not NaN.
         """
         if not sigma:
             return self.ones()
         z = self.normal(purpose)
-        if first is not None:
-            known = ~np.isnan(first)
-            z[known, :, 0] = first[known, None, None]
+        if known is not None:
+            rows, carried = ~np.isnan(known), autocorrelation**years_before
+            z[rows, :, 0] = carried * known[rows, None, None] + sqrt(1 - carried**2) * z[rows, :, 0]
         for year in range(1, self.years if autocorrelation else 0):
             z[:, :, year] *= sqrt(1 - autocorrelation**2)
             z[:, :, year] += autocorrelation * z[:, :, year - 1]
@@ -90,6 +95,8 @@ class NoiseModel:
     autocorrelation: float
     resampled_years: tuple[int, ...]
     """The years whose residuals are resampled, counted from the first year of data."""
+    last_residual_year: int | None
+    """Of a fit whose residuals end before the projection's first recruits; counted likewise."""
     recruitment_shift: Floats
     """[year]"""
     implementation_range: float
@@ -108,8 +115,11 @@ class NoiseModel:
             picks = draws.uniform("recruitment") * np.float64(pool.shape[1])
             noise = pool[np.arange(len(pool))[:, None, None, None], picks.astype(np.intp)]
         else:
-            sigma = self.recruitment_sigma
-            noise = draws.lognormal("recruitment", sigma, self.autocorrelation, last_deviation)
+            sigma, known, gap = self.recruitment_sigma, last_deviation, 0
+            if sigma and (year := self.last_residual_year) is not None:
+                # The z at which this noise would give the fitted multiplier.
+                known, gap = residuals[:, year] / sigma + sigma / 2, residuals.shape[1] - year
+            noise = draws.lognormal("recruitment", sigma, self.autocorrelation, known, gap)
         noise[~np.isnan(last_deviation), :, 0] = 1  # these recruits have had theirs
         noise *= self.recruitment_shift.astype(draws.dtype)[:, None]
         return np.ascontiguousarray(noise)

@@ -1,4 +1,4 @@
-"""Percentiles of projected biomass, by level and year."""
+"""Percentiles of projected biomass, and of the catch and rate that are set, by level and year."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from leadline.core.arrays import Arrays
+from leadline.core.arrays import Arrays, Floats
 from leadline.results.tidy import tidy
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.histograms import QUANTITIES, Histograms
@@ -43,6 +43,14 @@ class Percentiles:
             pool._gathered[pool.levels] = Histograms.merged(parts, weights)
         return pool
 
+    def in_year(self, year: int) -> dict[str, Floats]:
+        """[percentile, level] by quantity. NaN in a year that was not projected."""
+        found = np.full((len(PERCENTILES), len(self.levels), 1, len(QUANTITIES)), np.nan)
+        if year in self.years:
+            histograms = self._within(self.levels, range(year, year + 1))
+            found = histograms.percentiles([*PERCENTILES.values()])
+        return dict(zip(QUANTITIES, np.moveaxis(found[:, :, 0], -1, 0), strict=True))
+
     def table(self, scenario: str, strategy: str) -> pd.DataFrame:
         axes = {"level": self.levels, "quantity": QUANTITIES, "year": self.years}
         values = np.empty((len(PERCENTILES), *map(len, axes.values())))
@@ -60,7 +68,4 @@ class Percentiles:
         for used, histograms in self._gathered.items():
             for row, level in enumerate(used):
                 parts[level].append(histograms[row, span])
-        merged = [Histograms.merged(parts[level]) for level in levels]
-        return Histograms(
-            np.stack([m.ranges for m in merged]), np.stack([m.counts for m in merged])
-        )
+        return Histograms.stacked([Histograms.merged(parts[level]) for level in levels])

@@ -61,7 +61,7 @@ def _taking(
     return Projection(
         gears={},
         shares=shares.T,
-        rule=HarvestRule(total_t, np.zeros(len(years)), len(years), 0.0),
+        rule=HarvestRule(total_t, np.zeros(len(years)), len(years)),
         criteria=Criteria((), (), ()),
         noise=replace(noise, implementation_range=0, implementation_sigma=0, implementation_bias=0),
         years=years,
@@ -72,5 +72,4 @@ def _taking(
         has_percentiles=False,
         levels=(0.0,),
         level_unit="t",
-        current_level=None,
     )

@@ -1,49 +1,51 @@
 """Every strategy in one form: catches planned ahead, then a response to the stock."""
 
-from dataclasses import dataclass, replace
-from math import log1p
+from dataclasses import dataclass, field, replace
+from math import inf
 
 import numpy as np
 
-from leadline.core.arrays import Floats
+from leadline.core.arrays import Flags, Floats
 from leadline.core.errors import suggestion
+from leadline.population.references import Past, Reference
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.fishery import Fishery
 from leadline.studies.assessment.indices import Indices
 from leadline.studies.assessment.keys import strategies
 from leadline.studies.assessment.keys.study import AssessmentScenario
-from leadline.studies.assessment.projection.noise import log_sigma
+from leadline.studies.assessment.projection.references import read_reference
+from leadline.studies.assessment.projection.today import Today
+from leadline.studies.assessment.projection.watching import (
+    WatchedIndex,
+    WatchedStock,
+    watched_index,
+    watched_stock,
+)
 
 
 @dataclass(frozen=True)
-class WatchedStock:
-    """What a hockey stick responds to."""
+class Target:
+    """A catch or a harvest rate: `multiple` times its value at the reference."""
 
-    quantity: str
-    relative_to: str
-    limit: float
-    trigger: float
-    sigma: float
+    quantity: str = "catch"
+    multiple: float = 1.0
+    of: Reference = None
 
 
 @dataclass(frozen=True)
-class WatchedIndex:
-    """What a trend rule responds to."""
+class Cap:
+    """The multiples of the standing catch that a review can set. The defaults limit nothing."""
 
-    index: int
-    fleet: int
-    """Whose gear in the years of data the index keeps."""
-    years: int
-    """That the trend spans."""
-    gain: float
-    sigma: float | None
-    """None for each replicate's own."""
-    log_creep: float = 0.0
-    """The yearly rise in its log catchability that the rule takes for a rise in the stock."""
+    least: float = 0.0
+    most: float = inf
+    token_t: float = inf
+    """A standing catch up to this is not bound."""
+    lifted_below_trigger: bool = False
 
 
 @dataclass(frozen=True)
 class HarvestRule:
-    """Until `first_response`, the catch that is set is `fixed_t + level × per_level`.
+    """Until `first_response`, the catch that is set is `fixed_t + level × unit × per_level`.
 
     From then on it is a harvest rate, unless the rule watches something.
     """
@@ -53,89 +55,132 @@ class HarvestRule:
     per_level: Floats
     """[year]"""
     first_response: int
-    current_catch_t: float
-    of_msy: bool = False
+    current_catch_t: float = 0.0
+    """That of the fleets which it binds, as it would have been set."""
+    whole_catch_t: float = 0.0
+    """All that was caught in the last year of data."""
+    unit: Target = field(default_factory=Target)
+    """What a level of 1 is."""
+    decided: int = 0
+    """The years before the first whose catch it sets."""
     review_interval: int = 1
-    max_change: float | None = None
+    cap: Cap = field(default_factory=Cap)
     watches: WatchedStock | WatchedIndex | None = None
+    fixed_fleets: dict[int, Target] = field(default_factory=dict)
+    """Those that it does not bind, by number."""
+
+    @property
+    def reviews(self) -> range:
+        """The years in which it responds to what it watches."""
+        years = len(self.fixed_t) if self.watches else 0
+        return range(self.first_response, years, self.review_interval)
+
+    @property
+    def unit_t(self) -> float | None:
+        """The tonnes in a level of 1, where they are the same in every replicate."""
+        is_known = self.unit.quantity == "catch" and self.unit.of is None
+        return self.unit.multiple if is_known else None
+
+    def binds(self, fleets: int) -> Flags:
+        return ~np.isin(np.arange(fleets), list(self.fixed_fleets))
 
 
 def read_rule(
-    scenario: AssessmentScenario, name: str, fishery: Fishery, indices: Indices, years: int
+    scenario: AssessmentScenario, name: str, fishery: Fishery, indices: Indices, years: range
 ) -> HarvestRule:
     strategy, key = scenario.settings.strategies[name], f"strategies.{name}"
-    decided, current = len(strategy.decided_catch_t), float(fishery.catch_t[:, -1].sum())
-    if decided >= years:
-        cause = f"these {decided} catches leave none of the {years} projected years to the rule"
-        raise scenario.error(f"{key}.decided_catch_t", cause)
-    if strategy.of == "current_catch" and not current:
-        cause = "nothing was caught in the last year of data: give the levels in tonnes"
-        raise scenario.error(f"{key}.of", cause)
-    if (
-        isinstance(strategy, strategies.CatchSchedule)
-        and len(strategy.multipliers or ()) > years - decided
-    ):
-        cause = f"there are more of these than the {years - decided} years that the rule sets"
-        raise scenario.error(f"{key}.multipliers", cause)
-
-    rule = HarvestRule(*_plan(strategy, current, years), years, current, strategy.of == "msy")
+    fixed = _fixed_fleets(scenario, key, strategy, fishery)
+    bound = ~np.isin(np.arange(len(fishery.catch_t)), list(fixed))
+    today = Today(scenario.settings, fishery, bound)
+    current_t = today.quota_t()
+    decided_t, step = _start(scenario, key, strategy, current_t, years)
+    of = read_reference(scenario, f"{key}.of", strategy.QUANTITY, strategy.of, fishery, bound)
+    unit = Target(strategy.QUANTITY, 1.0, of)
+    if unit.quantity == "catch" and isinstance(of, Past):
+        unit = Target("catch", today.quota_t(of.year))
+    rule = HarvestRule(
+        *_plan(strategy, [current_t, *decided_t], step, len(years)),
+        first_response=len(years) if unit.quantity == "catch" else len(decided_t),
+        current_catch_t=current_t,
+        whole_catch_t=float(fishery.catch_t[:, -1].sum()),
+        unit=unit,
+        decided=len(decided_t),
+        fixed_fleets=fixed,
+    )
     if isinstance(strategy, strategies.Feedback):
-        interval = strategy.review_interval
-        rule = replace(rule, review_interval=interval, max_change=strategy.max_change)
-    match strategy:
-        case strategies.ConstantHarvestRate():
-            return replace(rule, first_response=decided)
-        case strategies.HockeyStick():
-            return replace(rule, first_response=decided, watches=_watched_stock(strategy))
-        case strategies.IndexTrend():
-            index = _watched_index(scenario, key, strategy, indices)
-            return replace(rule, first_response=decided + interval, watches=index)
+        rule = replace(rule, review_interval=strategy.review_interval, cap=_cap(strategy))
+    if isinstance(strategy, strategies.HockeyStick):
+        return replace(rule, watches=watched_stock(scenario, key, strategy, fishery))
+    if isinstance(strategy, strategies.IndexTrend):
+        index = watched_index(scenario, key, strategy, indices, years)
+        return replace(rule, first_response=rule.decided + rule.review_interval, watches=index)
     return rule
 
 
-def _plan(strategy: strategies.Strategy, current_t: float, years: int) -> tuple[Floats, Floats]:
-    """`fixed_t` and `per_level`."""
-    decided = strategy.decided_catch_t
-    steps = np.arange(years - len(decided))
-    fixed_t, per_level = np.zeros(len(steps)), np.ones(len(steps))
+def _start(
+    scenario: AssessmentScenario,
+    key: str,
+    strategy: strategies.Strategy,
+    current_t: float,
+    years: range,
+) -> tuple[list[float], int]:
+    """The catches that stand before the rule next acts, and the years that it has then run."""
+    written = strategy.first_year
+    first = years[0] if written is None else resolve_year(written, years[0] - 1)
+    if first > years[0]:
+        cause = f"the projection begins in {years[0]}: give that year, and decided catches from it"
+        raise scenario.error(f"{key}.first_year", cause)
+    gone, catches_t = years[0] - first, strategy.decided_catch_t
+    decided_t, step = catches_t[gone:], max(gone - len(catches_t), 0)
+    if len(decided_t) >= len(years):
+        cause = f"these {len(decided_t)} catches leave none of the {len(years)} projected years"
+        raise scenario.error(f"{key}.decided_catch_t", f"{cause} to the rule")
+    if isinstance(strategy, strategies.CatchSchedule):
+        left = len(years) - len(decided_t)
+        if len(strategy.multipliers or ()) > step + left:
+            cause = f"there are more of these than the {step + left} years that the rule sets"
+            raise scenario.error(f"{key}.multipliers", cause)
+    if isinstance(strategy, strategies.Feedback) and (wait := -step % strategy.review_interval):
+        if wait >= len(years):
+            cause = f"the next review, in {years[0] + wait}, is after the projection ends"
+            raise scenario.error(f"{key}.review_interval", cause)
+        return [current_t] * wait, step + wait
+    return decided_t, step
+
+
+def _plan(
+    strategy: strategies.Strategy, standing_t: list[float], step: int, years: int
+) -> tuple[Floats, Floats]:
+    """`fixed_t` and `per_level`. `standing_t` is today's catch and then the decided ones."""
+    decided_t = standing_t[1:]
+    ahead = np.arange(years - len(decided_t))
+    fixed_t, per_level = np.zeros(len(ahead)), np.ones(len(ahead))
     if isinstance(strategy, strategies.CatchSchedule) and strategy.phase_in_years:
-        per_level = np.minimum((steps + 1) / strategy.phase_in_years, 1)
-        fixed_t = (1 - per_level) * [current_t, *decided][-1]
+        per_level = np.minimum((ahead + 1) / max(strategy.phase_in_years - step, 1), 1)
+        fixed_t = (1 - per_level) * standing_t[-1]
     elif isinstance(strategy, strategies.CatchSchedule) and strategy.multipliers:
-        per_level = np.take(np.array(strategy.multipliers, float), steps, mode="clip")
-    if strategy.of == "current_catch":
-        per_level = per_level * current_t
-    return np.concatenate([decided, fixed_t]), np.concatenate([np.zeros(len(decided)), per_level])
+        per_level = np.take(np.array(strategy.multipliers, float), step + ahead, mode="clip")
+    return np.append(decided_t, fixed_t), np.append(np.zeros(len(decided_t)), per_level)
 
 
-def _watched_stock(strategy: strategies.HockeyStick) -> WatchedStock:
-    limit, trigger = float(strategy.limit), float(strategy.trigger)
-    sigma = log_sigma(strategy.observation_cv)
-    return WatchedStock(strategy.quantity, strategy.relative_to, limit, trigger, sigma)
+def _cap(strategy: strategies.Feedback) -> Cap:
+    if (limits := strategy.change_limits) is None:
+        return Cap()
+    least = 0.0 if limits.cut is None else 1.0 - limits.cut
+    most = inf if limits.rise is None else 1.0 + limits.rise
+    return Cap(least, most, float(limits.token_catch_t), limits.lifted_below_trigger)
 
 
-def _watched_index(
-    scenario: AssessmentScenario, key: str, strategy: strategies.IndexTrend, indices: Indices
-) -> WatchedIndex:
-    span, years = strategy.trend_years, indices.observed.shape[1]
-    if strategy.index not in indices.names:
-        cause = f"there is no index '{strategy.index}'. {suggestion(strategy.index, indices.names)}"
-        raise scenario.error(f"{key}.index", cause)
-    if span > years:
-        cause = f"there are only {years} years of data"
-        raise scenario.error(f"{key}.trend_years", cause)
-    index, creep = indices.names.index(strategy.index), 0.0
-    if strategy.follows == "recorded":
-        settings = scenario.settings.indices[strategy.index]
-        if settings.gear_competition:
-            cause = "future effort is not simulated, so the index cannot have gear competition"
-            raise scenario.error(f"{key}.follows", cause)
-        creep = settings.efficiency_creep
-    return WatchedIndex(
-        index=index,
-        fleet=int(indices.fleet[index]),
-        years=span,
-        gain=float(strategy.gain),
-        sigma=None if strategy.observation_cv is None else log_sigma(strategy.observation_cv),
-        log_creep=log1p(creep),
-    )
+def _fixed_fleets(
+    scenario: AssessmentScenario, key: str, strategy: strategies.Strategy, fishery: Fishery
+) -> dict[int, Target]:
+    fleets, targets = list(scenario.settings.fleets), {}
+    for name, fixed in strategy.fixed_fleets.items():
+        place = f"{key}.fixed_fleets.{name}"
+        if name not in fleets:
+            raise scenario.error(place, f"there is no such fleet. {suggestion(name, fleets)}")
+        quantity, multiple = fixed.amount
+        # A year in which this fleet alone caught nothing holds it at nothing.
+        of = read_reference(scenario, f"{place}.of", quantity, fixed.of, fishery)
+        targets[fleets.index(name)] = Target(quantity, float(multiple), of)
+    return targets

@@ -12,7 +12,7 @@ from leadline.population.operating_models import OperatingModels
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.inputs import Inputs
 from leadline.studies.assessment.projection.noise import Draws, Reals
-from leadline.studies.assessment.projection.rules import WatchedIndex
+from leadline.studies.assessment.projection.watching import WatchedIndex
 
 _DRAWS_PER_CALL = 2**17
 """Few enough to stay in the processor's cache."""
@@ -36,8 +36,9 @@ def simulate(
     tallies = Tallies(
         annual=np.zeros((*grid, years, tests), np.uint32),
         once=np.zeros((*grid, tests), np.uint32),
+        throughout=np.zeros((*grid, tests), np.uint32),
         collapses=np.zeros(grid, np.uint32),
-        sums_t=np.zeros((*grid, SUMS)),
+        sums=np.zeros((*grid, SUMS)),
         traces=np.empty((*grid, years, traced_rows, traced_trials), np.float32),
     )
     for rows, alike in replicates.by_stock():
@@ -60,6 +61,7 @@ def _tally(inputs: Inputs, levels: Floats, seed: int, tallies: Tallies) -> None:
             rule,
             inputs.ramp(chosen),
             inputs.trend(chosen),
+            inputs.fixed(chosen),
             tests,
             Starts._make(array[chosen] for array in starts),
             draw_noise(projection, replicates, chosen, draws),

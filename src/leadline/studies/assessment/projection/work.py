@@ -9,13 +9,13 @@ from leadline.core.identity import digest, model_version
 from leadline.population.operating_models import OperatingModels
 from leadline.population.stock import Stock
 from leadline.studies.assessment.projection.design import Outcomes, Projection
-from leadline.studies.assessment.projection.histograms import BINS, Histograms
+from leadline.studies.assessment.projection.histograms import BINS, QUANTITIES, Histograms
 from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, Piece, cover
 from leadline.sweep.unit import Unit
 
-_BIOMASSES = ("total_biomass_t", "mature_biomass_t")
-KEPT = (*_BIOMASSES, "spawning_output", "catch_t", "harvest_rate")
+_SAMPLED = ("total_biomass_t", "mature_biomass_t", "catch_set_t", "harvest_rate_set")
+KEPT = (*_SAMPLED, "spawning_output", "catch_t", "harvest_rate")
 """What is kept of each trial on request, in the kernel's order."""
 
 SAMPLED_OF_EACH, SAMPLED_OF_ONE = 16, 8192
@@ -70,16 +70,25 @@ def project_piece(
     tallies = simulate(projection, replicates, level, seed, *_traced(projection, sampled))
     events, years = list(projection.criteria.events), len(projection.years)
     smallest = np.min_scalar_type(projection.trials)
-    catch_t, shortfall_t, change_t = tallies.sums_t.T / projection.trials
+    catch_t, shortfall_t, change_t, first_t, rises, cuts = tallies.sums.T / projection.trials
+    reviews = max(len(projection.rule.reviews), 1)
+    once, throughout = (
+        counts.transpose(1, 0, 2)[:, :, events].astype(smallest, "C")
+        for counts in (tallies.once, tallies.throughout)
+    )
     arrays = Outcomes(
         level=level,
         replicate=replicates.replicate,
         event_counts=tallies.annual.transpose(1, 0, 3, 2)[:, :, events].astype(smallest, "C"),
-        once_counts=tallies.once.transpose(1, 0, 2)[:, :, events].astype(smallest, "C"),
+        once_counts=once,
+        throughout_counts=throughout,
         collapse_counts=tallies.collapses.T.astype(smallest, "C"),
         mean_catch_t=catch_t / years,
         mean_shortfall_t=shortfall_t / years,
         mean_change_t=change_t / max(years - 1, 1),
+        mean_change_from_today_t=(first_t + change_t) / years,
+        rises_capped=rises / reviews,
+        cuts_capped=cuts / reviews,
     ).arrays()
     if sampled:
         arrays |= Histograms.of_traces(tallies.traces, sampled, replicates).arrays()
@@ -90,7 +99,7 @@ def project_piece(
 
 def _traced(projection: Projection, sampled: int) -> tuple[int, int]:
     """How many trials and quantities the kernel traces."""
-    return (projection.trials, len(KEPT)) if projection.keep_trials else (sampled, len(_BIOMASSES))
+    return (projection.trials, len(KEPT)) if projection.keep_trials else (sampled, len(_SAMPLED))
 
 
 def seconds_each(projection: Projection, stock: Stock) -> float:
@@ -105,6 +114,6 @@ def _size(projection: Projection, piece: Piece) -> int:
     """Bytes in the store. Counts shrink to about one each; kept trials are stored twice."""
     years = len(projection.years)
     kept = 2 * 4 * len(KEPT) * projection.trials * projection.keep_trials
-    each = years * (len(projection.criteria.names) + kept) + 24
-    histograms = 4 * years * BINS // 2 * projection.has_percentiles
+    each = years * (len(projection.criteria.names) + kept) + 32
+    histograms = len(QUANTITIES) * years * BINS // 2 * projection.has_percentiles
     return len(piece.levels) * (len(piece.replicates) * each + histograms)

@@ -8,20 +8,23 @@ from leadline.report.parts import Choice, KeyNumber, Part, Row
 from leadline.results.finished import STATUS, advice_on
 from leadline.results.tidy import records
 from leadline.scenarios.scenario import ENSEMBLE
+from leadline.studies.assessment.advice.options import next_catch_text
 from leadline.studies.assessment.report.curves import advice_figure
 from leadline.studies.assessment.report.fan import history_figure
+from leadline.studies.assessment.report.options import options_table
 from leadline.studies.assessment.report.view import Strategy, View
 
 _MAX_STRATEGIES = 3
 
 
 def advice_parts(view: View) -> list[Part]:
-    keys = [_marked(view, _status(view), STATUS, view.base)]
-    for strategy in view.strategies[:_MAX_STRATEGIES]:
-        subject = advice_on(strategy.name)
-        keys += [_marked(view, k, subject, strategy.leader) for k in _safe_level(view, strategy)]
-    keys += _todays_catch(view)
-    figures = {strategy.title: [advice_figure(view, strategy)] for strategy in view.strategies}
+    keys = [
+        _marked(view, key, advice_on(strategy.name), strategy.leader)
+        for strategy in view.strategies[:_MAX_STRATEGIES]
+        for key in _next_catch(view, strategy) or _safe_level(view, strategy)
+    ]
+    keys += [_marked(view, _status(view), STATUS, view.base), *_todays_catch(view)]
+    figures = {s.title: [*options_table(view, s), advice_figure(view, s)] for s in view.strategies}
     parts: list[Part] = [Row(keys), *common.warnings(view.results, view.aside)]
     parts += common.advice(view.results)
     if others := common.warned(view.results, view.aside):
@@ -50,20 +53,51 @@ def _status(view: View) -> KeyNumber:
     return KeyNumber(label, percent(now["estimate"]), detail)
 
 
+def _next_catch(view: View, strategy: Strategy) -> list[KeyNumber]:
+    """Nothing where the safe level is that catch itself."""
+    labels = {"scenario": strategy.leader, "strategy": strategy.name}
+    for row in records(view.rows("catch_options", **labels, advised=True)):
+        if row["catch_t"] != row["level"] or not strategy.safe:
+            label = f"Catch for {view.years[row['year']]}"
+            label += f": {strategy.title}" * (len(view.strategies) > 1)
+            detail = f"at the level {strategy.level_label(row['level'])}"
+            if strategy.safe:
+                level = strategy.with_unit(down_to_error(row["level"], strategy.safe["mc_se"]))
+                detail = f"at the {strategy.safe_name.lower()} of {level}"
+            elif row["meets_constraints"] == "no":
+                detail += ", which does not meet the constraints"
+            return [KeyNumber(label, f"{next_catch_text(view.results.tables, row)} t", detail)]
+    return []
+
+
 def _safe_level(view: View, strategy: Strategy) -> list[KeyNumber]:
     label = strategy.safe_name + f": {strategy.title}" * (len(view.strategies) > 1)
     for safe in records(view.rows("safe_catch", scenario=strategy.leader, strategy=strategy.name)):
         if safe["outcome"] == "none":
             return [KeyNumber(label, "None", "No level tried meets every constraint")]
+        if safe["outcome"] == "beyond_grid" and safe.get("set_by", "level") != "level":
+            return [KeyNumber(label, "Not known", "The level does not set the outcome")]
         if safe["outcome"] == "beyond_grid":
             level, basis = f"≥ {exact(safe['level'])}", "the highest level tried"
         else:
             level, basis = down_to_error(safe["level"], safe["mc_se"]), _basis(view, strategy)
         if strategy.unit == "t":
-            return [KeyNumber(label, f"{level} t", f"a year, {basis}".removesuffix(", "))]
+            return [
+                KeyNumber(
+                    label,
+                    f"{level} t",
+                    f"a year{_from(view, strategy)}, {basis}".removesuffix(", "),
+                )
+            ]
         unit = "a year" if strategy.unit == "harvest rate" else strategy.unit
         return [KeyNumber(label, level, f"{unit}, {basis}".removesuffix(", "))]
     return []
+
+
+def _from(view: View, strategy: Strategy) -> str:
+    rows = view.rows("catch_options", scenario=strategy.leader, strategy=strategy.name)
+    is_steady = strategy.rule != "catch_schedule" and len(rows)
+    return f" from {view.years[rows['year'].iloc[0]]}" if is_steady else ""
 
 
 def _basis(view: View, strategy: Strategy) -> str:

@@ -10,7 +10,9 @@ from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.report.view import Strategy, View, thinned
 from leadline.studies.assessment.tables import TABLES
 
-QUANTITIES = TABLES["percentiles"].headings(TABLES["percentiles"].quantities)
+_PROJECTED = TABLES["percentiles"].headings(TABLES["percentiles"].quantities)
+QUANTITIES = {name: title for name, title in _PROJECTED.items() if not name.endswith("_set")}
+"""Those of the stock, which its history has too."""
 _MAX_ROWS = 80_000  # about 3 MB of page
 _MAX_LEVELS = 41
 _MAX_YEARS = 40
@@ -32,7 +34,7 @@ def fan_chart(view: View) -> list[Figure]:
     """Nothing if the study keeps no percentiles."""
     if not len(view.rows("percentiles")):
         return []
-    projection, history = _projection(view), _history(view)
+    projection, history = _projection(view), pd.concat([_history(view), *_past_fishing(view)])
     x, y = view.year_axis(), amount("p50", picked("quantity"))
     fan = {"type": "area", "color": theme.BLUE}
     label = {"type": "text", "x": 4, "dy": 10, "align": "left", "color": theme.MUTED}
@@ -111,6 +113,19 @@ def _history(view: View) -> pd.DataFrame:
     return history.assign(quantity=rows["quantity"].map(QUANTITIES))
 
 
+def _past_fishing(view: View) -> list[pd.DataFrame]:
+    """What the catches and rates that are set carry on from."""
+    rates = view.rows("history", quantity="harvest_rate")
+    frames = {"harvest_rate_set": view.labelled(rates, "year", "estimate", "lower", "upper")}
+    if len(catches := view.rows("catches")):
+        sums = catches.groupby(["scenario", "year"], as_index=False).agg(
+            estimate=("catch_t", "sum")
+        )
+        frames["catch_set"] = view.labelled(sums, "year", "estimate")
+    projected = set(view.rows("percentiles")["quantity"])
+    return [f.assign(quantity=_PROJECTED[name]) for name, f in frames.items() if name in projected]
+
+
 def _members(view: View, history: pd.DataFrame) -> pd.DataFrame:
     """The histories of the ensemble's scenarios, filed under the ensemble."""
     rows = history[history["scenario"].isin([view.labels[name] for name in view.members])]
@@ -138,7 +153,7 @@ def _projection(view: View) -> pd.DataFrame:
             view.labelled(its_rows, "year", *TABLES["percentiles"].columns).assign(
                 strategy=strategy.title,
                 level=its_rows["level"].map(kept),
-                quantity=its_rows["quantity"].map(QUANTITIES),
+                quantity=its_rows["quantity"].map(_PROJECTED),
             )
         )
     return pd.concat(parts).dropna(subset="quantity")

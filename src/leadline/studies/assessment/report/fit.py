@@ -16,7 +16,8 @@ from leadline.studies.assessment.tables import TABLES
 _PARAMETERS = TABLES["fits"].headings(TABLES["fits"].quantities)
 del _PARAMETERS["unfished_mature_biomass"]
 _REFERENCE_POINTS = TABLES["reference_points"].headings(
-    "msy mature_biomass_at_msy harvest_rate_at_msy crash_harvest_rate spawning_potential_ratio"
+    "msy shifted_msy mature_biomass_at_msy shifted_mature_biomass_at_msy harvest_rate_at_msy "
+    "shifted_harvest_rate_at_msy crash_harvest_rate spawning_potential_ratio"
 )
 
 
@@ -31,7 +32,7 @@ def fit_parts(view: View) -> list[Part]:
     if len(view.rows("convergence")) and not view.medians:
         caption += " With MCMC the interval is the posterior's, and need not hold the best fit."
     parts.append(Table("Parameters", _estimates(view, "fits", _PARAMETERS), caption))
-    if len(points := _estimates(view, "reference_points", _REFERENCE_POINTS)):
+    if len(points := _estimates(view, "reference_points", _REFERENCE_POINTS | _proxies(view))):
         caption = (
             f"{key} MSY is the maximum sustainable yield. The crash rate would empty the "
             "stock in time, and is missing where no allowed rate would."
@@ -39,6 +40,13 @@ def fit_parts(view: View) -> list[Part]:
         parts.append(Table("Reference points", points, caption))
         parts += common.warnings_on(view.results, MSY, view.shown)
     return [*parts, *_refits(view)]
+
+
+def _proxies(view: View) -> dict[str, str]:
+    """The headings of the rates at the spawning potential ratios that the study names."""
+    names = view.rows("reference_points").get("quantity", pd.Series()).unique()
+    split = (name.partition("harvest_rate_at_spr") for name in names)
+    return {f"{a}{b}{ratio}": f"Harvest rate at SPR {ratio}%" for a, b, ratio in split if ratio}
 
 
 def _catches(view: View) -> list[Figure]:
@@ -140,7 +148,7 @@ def _estimates(view: View, table: str, titles: dict[str, str]) -> pd.DataFrame:
             estimate, _, ends = text.partition(" ")
             line[title] = f"{estimate}{'*' if row.get('at_bound') is True else ''}\n{ends}".strip()
     frame = pd.DataFrame(lines.values())
-    return frame[[title for title in ["Scenario", *titles.values()] if title in frame]]
+    return frame[[t for t in dict.fromkeys(["Scenario", *titles.values()]) if t in frame]]
 
 
 def _refits(view: View) -> list[Part]:

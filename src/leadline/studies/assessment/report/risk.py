@@ -16,7 +16,11 @@ from leadline.studies.assessment.tables import TABLES
 
 # Probability to shade. A feared event is bad news long before it is as likely as not.
 _FEARED = ([0, 0.01, 0.05, 0.1, 0.3, 0.5, 1], [1, 0.9, 0.7, 0.5, 0.3, 0.1, 0])
-_MEASURES = {"mean": "Yearly mean", "once": "At least once", "greatest": "Greatest in a year"}
+_MEASURES = {
+    False: {"mean": "Yearly mean", "once": "At least once", "greatest": "Greatest in a year"},
+    True: {"mean": "Yearly mean", "throughout": "In every year", "least": "Least in a year"},
+}
+"""By whether the event is wanted: those that show its worst side."""
 
 
 def risk_parts(view: View) -> list[Part]:
@@ -120,10 +124,8 @@ def over_years_table(view: View, strategy: Strategy, event: Event) -> list[Table
     lines = {level: {strategy.axis_title: exact(level)} for level in levels}
     sentences = {}
     for row in records(view.rows("risk_over_years", **keys)):
-        if row["level"] in lines:
-            lines[row["level"]][_MEASURES[row["measure"]]] = percent(
-                row["probability"], row["mc_se"]
-            )
+        if row["level"] in lines and (title := _MEASURES[event.desirable].get(row["measure"])):
+            lines[row["level"]][title] = percent(row["probability"], row["mc_se"])
             span = f"{view.years[row['first_year']]} to {view.years[row['last_year']]}"
             sentences["risk"] = f"Probabilities are over {span}."
     for row in records(view.rows("target_years", **keys)):
@@ -142,7 +144,9 @@ def performance_table(view: View, strategy: Strategy) -> Table:
     # Shortfalls are told to the same place as catches, so that a trace of one reads as none.
     places = 2 - math.floor(math.log10(rows["mean_catch_t"].max() or 1))
     texts = rows[["mean_catch_t", "mean_shortfall_t"]].round(places).map(number)
-    texts["catch_variation"] = rows["catch_variation"].map("{:.0%}".format)
+    for name in ("catch_variation", "catch_variation_from_today", "rises_capped", "cuts_capped"):
+        if name in rows and (rows[name].any() or not name.endswith("capped")):
+            texts[name] = rows[name].map("{:.0%}".format, na_action="ignore").fillna(MISSING)
     texts["collapse_probability"] = rows["collapse_probability"].map(percent)
     frame = TABLES["performance"].shown(texts)
     frame.insert(0, strategy.axis_title, rows["level"].map(exact))

@@ -10,6 +10,7 @@ from leadline.report.figure import Figure, Picker
 from leadline.report.parts import Choice, Part
 from leadline.report.ranking import ranking
 from leadline.results.tidy import where
+from leadline.scenarios.sensitivity.response import ROUNDING
 from leadline.studies.assessment.report.fan import QUANTITIES, quantity_picker
 from leadline.studies.assessment.report.view import Strategy, View
 
@@ -71,8 +72,9 @@ def _safe_levels(view: View, strategy: Strategy) -> list[Part]:
     if len(rows) < 2:
         return []
     rows = rows.sort_values("scenario", key=lambda names: names != strategy.leader, kind="stable")
+    is_idle = (rows["outcome"] == "beyond_grid") & (rows.get("set_by", "level") != "level")
     frame = _with_text(view, rows).assign(
-        note=rows["outcome"].map(_OUTCOMES).fillna(""),
+        note=rows["outcome"].map(_OUTCOMES).fillna("").mask(is_idle, "not set by the level"),
         note_at=rows["estimate"].fillna(0),
         is_leader=rows["scenario"] == strategy.leader,
     )
@@ -149,8 +151,9 @@ def _design_spread(view: View) -> list[Figure]:
 
 
 def _histogram(values: "pd.Series[float]") -> pd.DataFrame:
-    # Rounded, since values that differ only in their last bits cannot be cut into bins.
-    known = values.dropna().round(9)
+    known = values.dropna()
+    if np.ptp(known) <= ROUNDING * known.abs().max():  # such a spread is not one to draw
+        known = known.clip(upper=known.min())
     counts, edges = np.histogram(known, min(_BINS, max(5, len(known) // 3)))
     notes = [""] * len(counts)
     if gaps := len(values) - len(known):

@@ -61,9 +61,7 @@ class Assessor:
         projections = {
             name: replace(
                 each,
-                rule=read_rule(
-                    self.scenario, name, problem.fishery, problem.indices, len(each.years)
-                ),
+                rule=read_rule(self.scenario, name, problem.fishery, problem.indices, each.years),
                 criteria=criteria,
             )
             for name, each in self.projections.items()

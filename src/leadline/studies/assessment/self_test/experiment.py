@@ -1,7 +1,6 @@
 """One simulated stock: assessed, advised on, and fished as advised."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import sqrt
 from typing import TYPE_CHECKING
@@ -11,13 +10,12 @@ import numpy as np
 from leadline.core.arrays import Arrays, Floats, Stored
 from leadline.core.errors import LeadlineError
 from leadline.core.streams import stream
-from leadline.population.reference_points import ReferencePoints, reference_points
+from leadline.population.references import Reference, References, Steady
 from leadline.studies.assessment.advice.curves import Risk
 from leadline.studies.assessment.advice.safe_catch import margin_of, safe_catch
 from leadline.studies.assessment.keys.advice import Constraint
 from leadline.studies.assessment.projection.design import Projection
-from leadline.studies.assessment.projection.events import AT_MSY, past_value
-from leadline.studies.assessment.projection.rules import WatchedStock
+from leadline.studies.assessment.projection.watching import WatchedStock
 from leadline.studies.assessment.self_test.assessor import Assessor, pooled, risk_of
 from leadline.studies.assessment.sources.fit.parameters import Variation
 from leadline.studies.assessment.sources.fit.problem import Fits
@@ -129,23 +127,24 @@ def _score(
 def _as_believed(
     projection: Projection, level: float, truth: Fits, samples: list[Fits], weights: list[float]
 ) -> Projection:
-    """At one level. A manager has the assessment's MSY to go by, and not the truth's."""
+    """At one level. A manager has the assessment's equilibria to go by, and not the truth's."""
     rule, watched = projection.rule, projection.rule.watches
 
-    def error(value: Callable[[Fits, ReferencePoints], Floats]) -> float:
+    def error(quantity: str, of: Reference, over: Reference = None) -> float:
         def median(models: Fits) -> float:
-            stock = replace(models.shared, gears=models.shared.gears.changing(projection.gears))
-            points = reference_points(replace(models, shared=stock), projection.shares[-1])
-            return float(np.median(value(models, points)))
+            gears = models.shared.gears.changing(projection.gears)
+            known = References(models, projection.shares[-1], gears)
+            value = known.value(quantity, of, rule.binds(len(gears.selectivity)))
+            return float(np.median(value / known.value(quantity, over)))
 
+        if not isinstance(of, Steady) or of == over:
+            return 1.0
         believed = np.average([*map(median, samples)], weights=weights)
         return float(believed / max(median(truth), 1e-9))
 
-    if rule.of_msy:
-        level *= error(lambda _, points: points.harvest_rate_at_msy)
-    if isinstance(watched, WatchedStock) and watched.relative_to == "msy":
-        name, quantity = AT_MSY[watched.quantity], watched.quantity
-        scale = error(lambda m, points: getattr(points, name) / past_value(m, quantity, "unfished"))
+    level *= error(rule.unit.quantity, rule.unit.of)
+    if isinstance(watched, WatchedStock):
+        scale = error(watched.quantity, watched.relative_to, over=Steady("unfished"))
         watched = replace(watched, limit=watched.limit * scale, trigger=watched.trigger * scale)
     return replace(projection, levels=(level,), rule=replace(rule, watches=watched))
 
@@ -157,13 +156,14 @@ def _risk_at(level: float, risk: Risk, constraint: Constraint) -> float:
 
 
 def _pinned(constraint: Constraint, risk: Risk, level: float) -> Constraint:
-    """The greatest annual probability is a statement about the year in which it was found."""
-    if constraint.measure != "greatest":
+    """The greatest or least annual probability speaks of the year in which it was found."""
+    if constraint.measure not in ("greatest", "least"):
         return constraint
     grid = risk.grid
     nearest = int(np.abs(np.array(grid.levels) - level).argmin())
     annual = risk.annual.value[nearest, grid.events.index(constraint.event)]
-    year = max(grid.risk_years, key=lambda year: annual[grid.years.index(year)])
+    extreme = max if constraint.measure == "greatest" else min
+    year = extreme(grid.risk_years, key=lambda year: annual[grid.years.index(year)])
     return constraint.model_copy(update={"measure": None, "year": year})
 
 

@@ -6,10 +6,10 @@ from functools import lru_cache
 import pandas as pd
 
 from leadline.results.finished import Finding, advice_on
-from leadline.results.tidy import stack, where
+from leadline.results.tidy import stack
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.study import Study
-from leadline.studies.assessment.advice.sentences import Advice
+from leadline.studies.assessment.advice.sentences import Advice, future_msy_t
 from leadline.studies.assessment.advice.tables import kobe_matrix
 from leadline.studies.assessment.case import Work
 from leadline.studies.assessment.description import describe_case
@@ -39,13 +39,13 @@ def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -
         findings += past.findings
         replicates[scenario.name] = past.parameters
         responses[scenario.name] = {"stock_status": status}
-        msy_t = where(past.tables["reference_points"], quantity="msy")["estimate"].item()
+        msy_t = future_msy_t(past.tables["reference_points"])
         for strategy in work.projections:
             projected = summarise_strategy(work, strategy, read)
-            ensemble.add(scenario, strategy, projected, msy_t)
-            parts.append(projected.tables(scenario.name, strategy, scenario.settings))
-            findings += projected.warnings(scenario.name, strategy)
-            doubts[scenario.name, strategy] = list(projected.doubts(work.case, strategy, msy_t))
+            ensemble.add(projected, msy_t)
+            parts.append(projected.tables(scenario.name, scenario.settings))
+            findings += projected.warnings(scenario.name)
+            doubts[scenario.name, strategy] = list(projected.doubts(msy_t))
             if response := projected.response(units[strategy]):
                 responses[scenario.name][f"safe_catch:{strategy}"] = response
     parts += ensemble.tables()
@@ -61,7 +61,7 @@ def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -
     findings = [*cautions(works), *ensemble.findings, *findings]
     members = [case.scenario.name for case in ensemble.members]
     Marks([*findings, *_on_input(works)], members).add_to(tables, doubts)
-    advice = Advice(tables, [work.case.scenario for work in works], members)
+    advice = Advice(tables, [work.case for work in works], members)
     findings = [
         *advice.sentences(),
         *(

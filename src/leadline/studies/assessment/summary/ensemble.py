@@ -6,15 +6,16 @@ from functools import partial, reduce
 
 import pandas as pd
 
+from leadline.core.arrays import Floats
 from leadline.core.formatting import listing, number
 from leadline.results.finished import ADVICE, Finding
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.scenarios.study import Study
 from leadline.studies.assessment.advice.curves import Grid, Risk
-from leadline.studies.assessment.advice.safe_catch import safe_catch
 from leadline.studies.assessment.case import Case, Work
-from leadline.studies.assessment.keys.study import AssessmentScenario, AssessmentSettings
+from leadline.studies.assessment.keys.references import is_year
+from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.projection.percentiles import Percentiles
 from leadline.studies.assessment.summary.projected import Projected
 
@@ -25,8 +26,11 @@ _NOT_THE_PLAN = {"title", "levels", "observation_cv"}
 @dataclass
 class _Pool:
     grid: Grid
-    level_unit: str
     total_weight: float
+    next_year: int
+    scales: dict[str, float]
+    """Turn each scenario's tonnes into those of the base case. Empty if none need it."""
+    rescaled_t: Floats | None = None
     risk: Risk | None = None
     percentiles: Percentiles | None = None
     weight_so_far: float = 0.0
@@ -61,10 +65,14 @@ class Ensemble:
         """That of any strategy, as all have the same events and years. None with no ensemble."""
         return next((pool.grid for pool in self._pools.values()), None)
 
-    def add(
-        self, scenario: AssessmentScenario, strategy: str, projected: Projected, msy_t: float
-    ) -> None:
-        pool, weight = self._pools.get(strategy), scenario.ensemble_weight
+    @property
+    def base(self) -> Case:
+        """The member that speaks for all: the first that changes nothing, or else the first."""
+        return min(self.members, key=lambda case: bool(case.scenario.changes))
+
+    def add(self, projected: Projected, msy_t: float) -> None:
+        scenario = projected.case.scenario
+        pool, weight = self._pools.get(projected.strategy), scenario.ensemble_weight
         if pool is None or weight == 0:
             return
         share = projected.risk.within(pool.grid) * (weight / pool.total_weight)
@@ -72,6 +80,11 @@ class Ensemble:
         if projected.percentiles:
             earlier = [(pool.percentiles, pool.weight_so_far)] if pool.percentiles else []
             pool.percentiles = Percentiles.pooled([*earlier, (projected.percentiles, weight)])
+            if pool.scales:
+                columns = [projected.percentiles.levels.index(level) for level in pool.grid.levels]
+                catch_t = projected.percentiles.in_year(pool.next_year)["catch_set"][:, columns]
+                catch_t *= pool.scales[scenario.name] * weight / pool.total_weight
+                pool.rescaled_t = catch_t if pool.rescaled_t is None else pool.rescaled_t + catch_t
         pool.weight_so_far += weight
         pool.msy_t += msy_t * weight / pool.total_weight
 
@@ -80,19 +93,18 @@ class Ensemble:
         tables, constraints = [], self.constraints
         for strategy, pool in self._pools.items():
             if pool.risk:
-                risk = pool.risk.tidied()
-                safe = safe_catch(risk, constraints)
-                projected = Projected(risk, pool.percentiles, safe, pool.level_unit)
-                if constraints and not safe:
+                futures = pool.risk.tidied(), pool.percentiles
+                projected = Projected(
+                    self.base, strategy, *futures, constraints, pool.next_year, pool.rescaled_t
+                )
+                if constraints and not projected.safe:
                     self._warn(
                         f"The ensemble has no safe catch under {strategy}: its scenarios do not "
                         "share the events and years that the constraints ask about."
                     )
-                self.findings += projected.warnings(ENSEMBLE, strategy)
-                self.doubts[strategy] = list(
-                    projected.doubts(self.members[0], strategy, pool.msy_t)
-                )
-                tables.append(projected.tables(ENSEMBLE, strategy, self._settings))
+                self.findings += projected.warnings(ENSEMBLE)
+                self.doubts[strategy] = list(projected.doubts(pool.msy_t))
+                tables.append(projected.tables(ENSEMBLE, self._settings))
         return tables
 
     def _prepare(self, strategy: str, members: list[Work]) -> None:
@@ -119,7 +131,15 @@ class Ensemble:
         for text in disagreements(cases, strategy, grid.events):
             self._warn(text)
         weight = sum(work.case.scenario.ensemble_weight for work in members)
-        self._pools[strategy] = _Pool(grid, units.pop(), weight)
+        next_year = max(case.projections[strategy].first_set_year for case in cases)
+        self._pools[strategy] = _Pool(grid, weight, next_year, self._scales(strategy))
+
+    def _scales(self, strategy: str) -> dict[str, float]:
+        """A scenario with more unrecorded catch has more fish, and a rate takes more of them."""
+        each = {case.scenario.name: case.today(strategy).per_recorded for case in self.members}
+        if self.base.projections[strategy].rule.unit_t or len(set(each.values())) == 1:
+            return {}
+        return {name: each[self.base.scenario.name] / own for name, own in each.items()}
 
     def _choose_constraints(self, cases: list[Case]) -> None:
         if not (others := differing(cases, lambda case: case.scenario.settings.constraints)):
@@ -166,10 +186,10 @@ def disagreements(cases: list[Case], strategy: str, events: tuple[str, ...]) -> 
 def _meaning(name: str, case: Case) -> object:
     event, last = case.scenario.settings.events[name], int(case.fishery.years[-1])
 
-    def reference(of: int | str | None) -> int | str | None:
-        return of if of is None or of in ("unfished", "msy") else resolve_year(of, last)
+    def reference(of: object) -> object:
+        return resolve_year(of, last) if isinstance(of, str) and is_year(of) else of
 
-    parts = [(p.quantity, p.comparison, reference(p.of), p.when) for p in event.parts or [event]]
+    parts = [(p.quantity, p.comparison, reference(p.of), p.when) for p in event.conditions]
     return parts, bool(event.all), event.when
 
 

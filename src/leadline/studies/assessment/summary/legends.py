@@ -3,18 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.advice.curves import Grid
-from leadline.studies.assessment.advice.safe_catch import is_answered
+from leadline.studies.assessment.advice.safe_catch import is_answered, years_asked
 from leadline.studies.assessment.case import Case, Work
 from leadline.studies.assessment.keys.advice import Constraint
-from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.summary.ensemble import Ensemble
 
 _MEASURES = {
+    None: "The probability",
     "mean": "The mean annual probability",
     "once": "The probability, at least once,",
     "greatest": "The greatest annual probability",
+    "throughout": "The probability, without a break,",
+    "least": "The least annual probability",
 }
 
 
@@ -57,7 +58,7 @@ def legends(works: list[Work], ensemble: Ensemble) -> dict[str, pd.DataFrame]:
     labels = dict(zip(years["year"], years["label"], strict=True))
     constraints = {}
     for case in [c for c in projected if not c.scenario.design][::-1] or projected[:1]:
-        span = next(iter(case.projections.values()))
+        span = Grid.of(next(iter(case.projections.values())))
         for name, constraint in case.scenario.settings.constraints.items():
             constraints[name] = _describe(constraint, case, span, labels)
     if grid := ensemble.grid:
@@ -91,18 +92,17 @@ def _years(cases: list[Case]) -> pd.DataFrame:
     )
 
 
-def _describe(
-    constraint: Constraint, case: Case, projected: Projection | Grid, labels: dict[int, str]
-) -> str:
-    years, span = projected.years, projected.risk_years
-    if constraint.measure:
-        measure, when = (
-            _MEASURES[constraint.measure],
-            f"from {labels[span[0]]} to {labels[span[-1]]}",
-        )
-    else:
-        year = years[-1] if constraint.year is None else resolve_year(constraint.year, years[0] - 1)
-        measure, when = "The probability", f"in {labels[year]}"
-    title = case.scenario.settings.events[constraint.event].title or constraint.event
+def _describe(constraint: Constraint, case: Case, grid: Grid, labels: dict[int, str]) -> str:
+    event, years = case.scenario.settings.events[constraint.event], years_asked(grid, constraint)
+    first, last, start = labels[years[0]], labels[years[-1]], labels[grid.years[0]]
+    when = f"from {first} to {last}" if constraint.measure else f"in {last}"
+    # An event with a memory is about more years than the constraint names.
+    if event.whens == {event.when} and not constraint.measure and years[0] > grid.years[0]:
+        when = f"in {'any' if event.when == 'ever' else 'every'} year from {start} to {last}"
+    elif event.whens:
+        when += f", looking back each time to {start},"
     sign, limit = constraint.limit
-    return f"{measure} of '{title}' {when} is at {'least' if sign > 0 else 'most'} {100 * limit:g}%"
+    return (
+        f"{_MEASURES[constraint.measure]} of '{event.title or constraint.event}' {when} is at "
+        f"{'least' if sign > 0 else 'most'} {100 * limit:g}%"
+    )

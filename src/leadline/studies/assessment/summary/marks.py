@@ -8,7 +8,7 @@ import pandas as pd
 from leadline.results.finished import MSY, STATUS, Finding, Results, advice_on
 from leadline.scenarios.scenario import ENSEMBLE
 
-_MARKED = ("history", "reference_points", "safe_catch", "advice")
+_MARKED = ("history", "reference_points", "safe_catch", "advice", "catch_options")
 _MOST_IN_A_CELL = 5
 
 
@@ -32,11 +32,13 @@ class Marks:
         points = tables["reference_points"]
         cells = {name: self._cell(name, [MSY]) for name in points["scenario"].unique()}
         points["warning"] = points["scenario"].map(cells)
-        for name in {"safe_catch", "advice"} & tables.keys():
+        for name in {"safe_catch", "advice", "catch_options"} & tables.keys():
             rows = list(zip(tables[name]["scenario"], tables[name]["strategy"], strict=True))
-            own = doubts if name == "safe_catch" else {}
+            own = {} if name == "advice" else doubts
             texts = {r: self._cell(r[0], [advice_on(r[1])], own.get(r, ())) for r in set(rows)}
             tables[name]["warning"] = [texts[row] for row in rows]
+        if (options := tables.get("catch_options")) is not None:
+            options["warning"] = options["warning"].where(options["advised"], "")
 
     def _cell(self, scenario: str, subjects: Collection[str], own: Iterable[str] = ()) -> str:
         sources = ["", scenario, *(self._members if scenario == ENSEMBLE else ())]

@@ -6,6 +6,7 @@ import numpy as np
 
 from leadline.core.formatting import exact, number
 from leadline.population.reference_points import ReferencePoints
+from leadline.population.references import Steady
 from leadline.results.finished import MSY, Finding, advice_on
 from leadline.studies.assessment.advice.safe_catch import SafeCatch
 from leadline.studies.assessment.case import Case
@@ -34,11 +35,11 @@ def msy_on_the_cap(
 
 
 def _strategies_on_msy(case: Case) -> list[str]:
-    settings = case.scenario.settings
-    conditions = [part for event in settings.events.values() for part in event.parts or [event]]
-    if any(condition.of == "msy" for condition in conditions):
-        return list(case.projections)
-    return [name for name in case.projections if "msy" in dict(settings.strategies[name]).values()]
+    return [
+        name
+        for name, projection in case.projections.items()
+        if any(isinstance(of, Steady) and of.fishing == "msy" for of in projection.references())
+    ]
 
 
 def above_msy(case: Case, strategy: str, safe: SafeCatch | None, msy_t: float) -> Iterator[str]:
@@ -46,12 +47,9 @@ def above_msy(case: Case, strategy: str, safe: SafeCatch | None, msy_t: float) -
     projection, keys = case.projections[strategy], case.scenario.settings.strategies[strategy]
     if safe is None or np.isnan(safe.level) or isinstance(keys, IndexTrend):
         return
-    if projection.level_unit == "t":
-        catch_t = safe.level
-    elif projection.current_level:
-        catch_t = safe.level / projection.current_level * case.fishery.catch_t[:, -1].sum()
-    else:
+    if not projection.rule.unit_t:
         return
+    catch_t = safe.level * projection.rule.unit_t
     if isinstance(keys, CatchSchedule) and keys.multipliers:
         catch_t *= keys.multipliers[-1]
     if catch_t * (1 + projection.noise.implementation_bias) > FAR_ABOVE_MSY * msy_t:

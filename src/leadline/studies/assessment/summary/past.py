@@ -1,6 +1,6 @@
 """One scenario's past and present: its history, its reference points and its status."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,12 @@ from leadline.scenarios.sensitivity import Response
 from leadline.studies.assessment.case import Work
 from leadline.studies.assessment.source import Source, SourceSummary
 from leadline.studies.assessment.summary.msy import msy_on_the_cap
+from leadline.studies.assessment.summary.points import (
+    further_points,
+    reference_table,
+    unsound_points,
+    usual_points,
+)
 from leadline.studies.plan import Read
 
 
@@ -22,16 +28,19 @@ def summarise_past(work: Work, read: Read) -> tuple[SourceSummary, Response]:
     """The source's summary with these tables added, and the latest mature depletion."""
     source, name = work.case.source, work.case.scenario.name
     own = source.summarise(work.best, work.replicates, read)
-    best = ReferencePoints.gather((read(unit.key) for unit in work.best_references), range(1))
-    points = sampled = None
+    stored = [read(unit.key) for unit in work.best_references]
+    best = ReferencePoints.gather(stored, range(1))
+    of_best = usual_points(best) | further_points(work.case, stored, 1)
+    points = sampled = of_sample = None
     if own.sample:
-        stored = (read(unit.key) for unit in work.references)
+        stored = [read(unit.key) for unit in work.references]
         points = ReferencePoints.gather(stored, range(work.replicates.count))
+        of_sample = usual_points(points) | further_points(work.case, stored, len(points))
         sampled = _series(source, own.sample, points)
     series = _series(source, own.best, best)
     tables = {
         "history": _history(name, source.fishery.years[0], series, sampled, source.chains),
-        "reference_points": reference_table(name, best, points, source.chains),
+        "reference_points": reference_table(name, of_best, of_sample, source.chains),
     }
     if not work.case.scenario.design:
         axes = {"scenario": name, "fleet": source.stock.gears.names, "year": source.fishery.years}
@@ -40,6 +49,7 @@ def summarise_past(work: Work, read: Read) -> tuple[SourceSummary, Response]:
         )
     status = Response.mean_of((sampled or series)["mature_depletion"][:, -1].copy(), source.chains)
     findings = [*own.findings, *msy_on_the_cap(work.case, best, points)]
+    findings += unsound_points(work.case, of_sample or of_best)
     return replace(own, tables=own.tables | tables, findings=findings), status
 
 
@@ -96,35 +106,5 @@ def _history(
             "quantity": np.repeat(np.array(list(best), object), lengths),
             "year": first_year + np.concatenate([*map(np.arange, lengths)]),
             **estimates(np.hstack(list(best.values())), sampled, chains),
-        }
-    )
-
-
-def reference_table(
-    name: str, best: ReferencePoints, replicates: ReferencePoints | None, chains: int = 0
-) -> pd.DataFrame:
-    """One scenario's rows: the estimates, with 95% intervals if there are replicates."""
-    keys = [f.name for f in fields(best) if f.name not in ("replicate", "fleet_rates_at_msy")]
-    if np.isnan(best.msyr).all():
-        keys.remove("msyr")
-
-    def columns(points: ReferencePoints) -> Floats:
-        # Interpolating towards infinity would give NaN; towards a huge rate it stays huge.
-        return np.column_stack([getattr(points, key) for key in keys]).clip(max=1e300)
-
-    found = estimates(columns(best), columns(replicates) if replicates else None, chains)
-    values = np.array(list(found.values()))
-    unbounded = values > 1e200
-    reason = "blank where the stock withstands the greatest harvest rate"
-    estimate, lower, upper, error = np.where(unbounded, np.nan, values)
-    return pd.DataFrame(
-        {
-            "scenario": name,
-            "quantity": [key.removesuffix("_t") for key in keys],
-            "estimate": estimate,
-            "lower": lower,
-            "upper": upper,
-            "note": np.where(unbounded.any(axis=0), reason, ""),
-            "mc_se": error,
         }
     )
