@@ -6,7 +6,7 @@ import pytest
 from leadline.population.operating_models import OperatingModels
 from leadline.population.reference_points import msyr, reference_points
 from leadline.studies.assessment.stock.build import build_stock
-from leadline.studies.assessment.summary.past import reference_table
+from leadline.studies.assessment.summary.points import reference_table, usual_points
 from leadline.studies.loading import load_study
 from tests.support.equilibrium import PRODUCTIVITY, random_stock, run_years
 from tests.support.running import summarise
@@ -68,13 +68,13 @@ def test_the_table_has_intervals_and_says_why_a_crash_rate_is_blank(tmp_path):
     shares = np.ones(1)
     best = reference_points(replicates(stock, 1e6, 0.25), shares)
     many = reference_points(replicates(stock, 1e6, np.linspace(0.21, 0.9, 79)), shares)
-    table = reference_table("A", best, many).set_index("quantity")
+    table = reference_table("A", usual_points(best), usual_points(many)).set_index("quantity")
     assert "msyr" not in table.index
     assert table.loc["msy", ["lower", "upper"]].tolist() == pytest.approx(many.msy_t[[1, 77]])
     crash = table.loc["crash_harvest_rate"]
     assert crash.lower < crash.estimate and np.isnan(crash.upper) and "withstands" in crash.note
     assert (table.note != "").sum() == 1
-    assert reference_table("A", best, None)[["lower", "upper"]].isna().all(axis=None)
+    assert reference_table("A", usual_points(best), None)[["lower", "upper"]].isna().all(axis=None)
 
 
 # Productivity and MSYR in Punt, Walker & Gason (2005), Table 10.9; an independent version's MSYR.

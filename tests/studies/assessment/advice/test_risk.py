@@ -19,7 +19,7 @@ def risk_of(probabilities, errors=0.0, risk_years=None):
     years = range(2001, 2001 + years)
     grid = Grid(tuple(100.0 * np.arange(levels)), tuple("ab"[:events]), years, risk_years or years)
     annual = Estimate(value, np.full((1, *value.shape), errors))
-    return Risk(grid, annual, annual[:, :, -1], np.zeros((levels, 4)))
+    return Risk(grid, annual, {"once": annual[:, :, -1]}, np.zeros((levels, 7)))
 
 
 def curves(*by_event, errors=0.0):
@@ -32,14 +32,17 @@ def test_advice_interpolates_and_is_blank_where_the_curve_never_crosses():
     assert table["mc_se"][1] == pytest.approx(0.02 / (0.4 / 100))
 
 
-def test_the_three_risks_over_a_span_of_years():
+def test_the_risks_over_a_span_of_years():
     # Four trials in rows, by year: the event is marked 1.
     trials = np.array([[1, 0, 1, 0], [1, 0, 1, 1], [1, 1, 0, 0], [1, 0, 0, 0]])
     risk = risk_of([[trials.mean(axis=0)]], risk_years=range(2002, 2005))
     once = Estimate.of_counts(np.array([[[trials[:, 1:].any(axis=1).sum()]]]), 4)
-    table = tables.over_years_table(LABELS, Risk(risk.grid, risk.annual, once, risk.performance))
+    spanning = {"once": once, "throughout": once * 0}
+    table = tables.over_years_table(
+        LABELS, Risk(risk.grid, risk.annual, spanning, risk.performance)
+    )
     assert dict(zip(table["measure"], table["probability"], strict=True)) == pytest.approx(
-        {"mean": 1 / 3, "once": 0.75, "greatest": 0.5}
+        {"mean": 1 / 3, "once": 0.75, "greatest": 0.5, "throughout": 0, "least": 0.25}
     )
 
 

@@ -1,7 +1,9 @@
+import pandas as pd
 import pytest
 
 from leadline.core.errors import InputError
-from leadline.studies.assessment.monitoring.alerts import low_status, moved_safe_catch
+from leadline.results.verdicts import WITHIN
+from leadline.studies.assessment.monitoring.alerts import low_status, moved_catches
 from leadline.studies.loading import load_study, make_plan
 from leadline.studies.monitor import Reading
 from tests.support.whiskery import whiskery
@@ -26,13 +28,15 @@ def safe(level, outcome="found", unit="t"):
     ],
 )
 def test_a_safe_catch_that_moves_by_more_than_the_share(before, after, said):
-    texts = [alert.text for alert in moved_safe_catch(0.1, [after], [before], set())]
+    texts = [alert.text for alert in moved_catches(0.1, [after], [before], pd.DataFrame())]
     assert len(texts) == (said is not None)
     assert all(said in text for text in texts)
 
 
 def test_a_move_within_monte_carlo_error_says_so():
-    (alert,) = moved_safe_catch(0.1, [safe(150)], [safe(200)], {("ensemble", "quota")})
+    row = {"scenario": "ensemble", "strategy": "quota", "unit": "t", "before": 200, "after": 150}
+    changes = pd.DataFrame([row | {"verdict": WITHIN}])
+    (alert,) = moved_catches(0.1, [safe(150)], [safe(200)], changes)
     assert "within Monte Carlo error" in alert.text
 
 

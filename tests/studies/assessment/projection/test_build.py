@@ -61,7 +61,7 @@ def test_a_change_of_selectivity_is_the_same_as_a_scenarios():
     [
         ({"projection.until": 2009}, "projection.until", "the data run to 2009"),
         ({"projection.until": 9000}, "projection.until", "the limit is 500"),
-        ({"projection.risk_years": [2009, 2012]}, "projection.risk_years", "2010 to 2024"),
+        ({"projection.risk_years": [2005, 2009]}, "projection.risk_years", "2010 to 2024"),
         ({"projection.recruitment_cv": 20}, "projection.recruitment_cv", "5"),
         ({"projection.resample_residuals": True}, "projection.resample_residuals", "not both"),
         (
@@ -73,11 +73,6 @@ def test_a_change_of_selectivity_is_the_same_as_a_scenarios():
             {"projection": {"recruitment_autocorrelation": 0.5, "recruitment_cv": False}},
             "projection.recruitment_autocorrelation",
             "needs a recruitment_cv",
-        ),
-        (
-            {"projection.recruitment_shift": {"multiplier": 1, "first_year": 2010}},
-            "projection.recruitment_shift.first_year",
-            "come from the fit",
         ),
         (
             {"projection.recruitment_shift": {"multiplier": 1, "first_year": 2030}},

@@ -9,6 +9,7 @@ from tests.support.projection import case_of
 MANY = Draws(1, np.arange(50), 0, blocks=20, years=15, lanes=64, dtype=np.float32)
 """Nearly a million draws, so that a mean is known to about a thousandth of its spread."""
 AFRESH = np.full(50, np.nan)
+UNKNOWN = np.full((50, 10), np.nan)
 
 
 def noise_of(**settings):
@@ -58,7 +59,7 @@ def test_a_draw_depends_on_its_seed_replicate_trial_and_year_alone():
 @pytest.mark.parametrize(("cv", "rho"), [(0.2, 0), (0.6, 0.7), (0.4, -0.5)])
 def test_recruitment_has_the_stated_mean_cv_and_autocorrelation(cv, rho):
     noise = noise_of(recruitment_cv=cv, recruitment_autocorrelation=rho).recruitment(
-        MANY, None, AFRESH
+        MANY, UNKNOWN, AFRESH
     )
     by_year = np.moveaxis(noise, 2, 0).reshape(15, -1).astype(float)
     np.testing.assert_allclose(by_year.mean(axis=1), 1, atol=4 * cv / 250)
@@ -68,9 +69,19 @@ def test_recruitment_has_the_stated_mean_cv_and_autocorrelation(cv, rho):
         assert correlation(logs[lag:], logs[:-lag]) == pytest.approx(rho**lag, abs=0.005)
 
 
+def test_noise_carries_on_from_the_last_fitted_residual():
+    sigma, rho, residual = np.sqrt(np.log(1.36)), 0.8, -0.7
+    noise = noise_of(recruitment_cv=0.6, recruitment_autocorrelation=rho)
+    logs = np.log(noise.recruitment(MANY, np.full((50, 10), residual), AFRESH), dtype=float)
+    kept, usual = rho ** np.arange(1, 16), -(sigma**2) / 2
+    expected = usual + kept * (residual - usual)
+    np.testing.assert_allclose(logs.mean(axis=(0, 1, 3)), expected, atol=0.008)
+    np.testing.assert_allclose(logs.std(axis=(0, 1, 3)), sigma * np.sqrt(1 - kept**2), rtol=0.012)
+
+
 def test_a_shift_moves_the_mean_from_its_first_year():
     noise = noise_of(recruitment_shift={"multiplier": 0.6, "first_year": "last+5"})
-    means = noise.recruitment(MANY, None, AFRESH).mean(axis=(0, 1, 3), dtype=float)
+    means = noise.recruitment(MANY, UNKNOWN, AFRESH).mean(axis=(0, 1, 3), dtype=float)
     np.testing.assert_allclose(means, [1] * 4 + [0.6] * 11, rtol=0.007)
 
 

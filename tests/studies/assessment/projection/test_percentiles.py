@@ -19,7 +19,7 @@ def gathered(trial, *parts, sampled=64):
 def found(percentiles):
     """[percentile, level, quantity, year]"""
     values = percentiles.table("base", "plan")[list(PERCENTILES)].to_numpy().T
-    return values.reshape(5, len(percentiles.levels), 4, -1)
+    return values.reshape(5, len(percentiles.levels), 6, -1)
 
 
 def samples(trial, years=None):
@@ -29,7 +29,9 @@ def samples(trial, years=None):
     unfished_t = [getattr(trial.replicates, f"unfished_{k}_biomass_t") for k in ("total", "mature")]
     depletion = tonnes / np.array(unfished_t)[:, None, :, None, None]
     values = np.concatenate([tonnes, depletion]) * np.concatenate([depletion >= 0.001] * 2)
-    return values.transpose(1, 0, 3, 2, 4).reshape(4, 4, values.shape[3], -1)
+    are_set = np.array([trial.kept["catch_set"], trial.kept["harvest_rate_set"]])
+    values = np.concatenate([values, are_set[:, :, :, :years, :64]])
+    return values.transpose(1, 0, 3, 2, 4).reshape(4, 6, values.shape[3], -1)
 
 
 def exact(values, weights=None):
@@ -47,6 +49,15 @@ def test_percentiles_are_within_a_bin_of_the_exact_ones():
 def test_a_single_trajectory_is_reported_exactly():
     trial = Trial(GRID | {"projection.recruitment_cv": 0}, count=1)
     np.testing.assert_allclose(found(gathered(trial)), exact(samples(trial)), rtol=2e-7)
+
+
+def test_a_catch_that_a_cap_holds_in_many_trials_is_reported_exactly():
+    rule = {"rule": "hockey_stick", "trigger": 0.5, "max_change": 0.1, "observation_cv": 0.5}
+    trial = Trial(GRID | {"strategies.plan": rule | {"levels": [0.01, 0.05, 0.1, 0.5]}}, count=31)
+    ours, expected = (each[:, :, 4, 0] for each in (found(gathered(trial)), exact(samples(trial))))
+    held = np.isclose(abs(expected / trial.today_t - 1), 0.1)
+    assert 0.5 < held.mean() < 1
+    np.testing.assert_allclose(ours[held], expected[held], rtol=2e-7)
 
 
 def test_the_split_of_work_changes_no_bit():

@@ -99,7 +99,7 @@ def drawn(figure, name):
 
 
 def test_the_key_numbers_are_those_of_the_tables(busy):
-    status, safe, _, today = sections(busy)[0].parts[0].parts
+    safe, _, status, today = sections(busy)[0].parts[0].parts
     history = busy.tables["history"].query("scenario == 'A' and quantity == 'total_depletion'")
     assert status.label == "Total biomass in 1998/99"
     assert status.value == f"{history['estimate'].iloc[-1]:.0%}"

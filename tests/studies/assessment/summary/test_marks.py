@@ -39,7 +39,7 @@ def test_a_members_warning_stands_by_the_safe_catch_and_not_by_the_base_cases_st
     assert history.dropna(subset="warning").year.tolist() == [2025]
 
     keys, callout, *_ = sections(leadline.open_results(out))[0].parts
-    assert [key.caution for key in keys.parts] == ["", "⚠ See warning 1", ""]
+    assert [key.caution for key in keys.parts] == ["⚠ See warning 1", "", ""]
     assert isinstance(callout, Callout)
     assert SAID in callout.sentences[0]
     assert "⚠ See warning 1" in (out / "report.html").read_text(encoding="utf-8")

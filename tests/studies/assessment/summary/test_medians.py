@@ -87,6 +87,6 @@ def test_another_seed_moves_a_median_within_its_error(tmp_path):
 def test_the_report_says_that_its_estimates_are_medians(tmp_path):
     results = finished(trawled(tmp_path), tmp_path / "out", overrides=MCMC)
     keys = sections(results)[0].parts[0]
-    assert "posterior median" in keys.parts[0].detail
+    assert "posterior median" in keys.parts[1].detail
     for name in ("fan", "kobe", "index-fit"):
         assert "posterior median" in figures(results)[name].caption
