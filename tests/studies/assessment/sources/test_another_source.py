@@ -13,12 +13,12 @@ from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.progress import Progress
 from leadline.sweep.unit import Unit
+from tests.support import projection
 from tests.support.comparing import compared, finished, said, where
-from tests.support.projection import stocks_that_differ
 from tests.support.running import write_study
 from tests.support.trial import Trial
 
-TRIALS = [Trial({}, reshape=change) for change in stocks_that_differ(3)]
+TRIALS = [Trial({}, reshape=change) for change in projection.stocks_that_differ(3)]
 
 
 class Given:

@@ -17,6 +17,10 @@ from leadline.studies.assessment.projection.watching import WatchedStock
 _LARGEST_SHORTFALL = 0.1
 _MOSTLY_CAPPED = 0.5
 """The share of reviews held back one way, less that held the other. Noise alone evens them out."""
+_CURES = {
+    "rise": "To free a rise from a token catch, give max_change a token_catch_t.",
+    "cut": "Allow a larger max_change.cut, or write max_change.lifted_below_trigger = true.",
+}
 _HARDLY = 1e-3
 """Of the greatest: a class with less selectivity, or less weight in a quantity, does not count."""
 
@@ -66,16 +70,11 @@ def what_sets(
         return "timing", text * (years_asked(risk.grid, constraints[name])[-1] >= reach[name])
     level = risk.grid.levels[0] if safe.outcome == "none" else float(safe.grid_level)
     measures, projection = risk.performance_at(level), case.projections[strategy]
-    held, opposed = measures["rises_capped"], measures["cuts_capped"]
-    cure = "To free a rise from a token catch, give max_change a token_catch_t."
-    if safe.outcome == "none":
-        held, opposed = opposed, held
-        cure = "Allow a larger max_change.cut, or write max_change.lifted_below_trigger = true."
+    (opposed, _), (held, way) = sorted((measures[f"{way}s_capped"], way) for way in _CURES)
     if isinstance(projection.rule.watches, WatchedStock) and held - opposed > _MOSTLY_CAPPED:
         return "max_change", (
             f"Under {strategy}, max_change and not the level sets the catch: at the level "
-            f"{exact(level)} it holds back {'a cut' if safe.outcome == 'none' else 'a rise'} in "
-            f"{percent(held)} of reviews. {cure}"
+            f"{exact(level)} it holds back a {way} in {percent(held)} of reviews. {_CURES[way]}"
         )
     if safe.outcome == "none":
         return "level", ""
