@@ -98,3 +98,23 @@ def test_a_failed_base_case_leaves_no_differences(tmp_path):
 
 def test_a_small_sample_is_called_rough(tmp_path):
     assert "rough" in rank(tmp_path, DESIGN.format('method = "sobol"\nsamples = 8')).warnings[0]
+
+
+def test_differences_at_the_size_of_rounding_are_not_ranked(tmp_path):
+    def status(stock):
+        return Response(0.43 + 1e-9 * stock.litter_size * stock.maturity.age)
+
+    table = rank(tmp_path, FACTORIAL, status).table
+    assert table["rank"].isna().all()
+    assert (table.query("measure == 'difference'")["value"] == 0).all()
+    assert set(table.query("measure == 'total'")["note"]) == {"it is the same in every scenario"}
+
+
+def test_effects_that_differ_by_rounding_share_a_rank(tmp_path):
+    def respond(stock):
+        return Response(stock.litter_size + 1e-9 * stock.maturity.age)
+
+    text = "[scenarios]\nA = {}\nmore.stock.litter_size = 20\nlate.stock.maturity.age = 9\n"
+    text += "both.stock = { litter_size = 20, maturity.age = 9 }\n"
+    ranks = rank(tmp_path, text, respond).table.set_index("scenario")["rank"]
+    assert ranks.dropna().to_dict() == {"more": 1, "both": 1}

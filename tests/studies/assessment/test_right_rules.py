@@ -127,7 +127,7 @@ def test_the_first_cut_counts_as_a_change(tmp_path, keys, variation):
 def test_a_rules_catch_is_given_for_each_year(tmp_path):
     run = Managed(tmp_path, FIVE_YEARS | plan(**STICK, levels=[1], decided_catch_t=[500]))
     assert run.median("catch_set").tolist() == pytest.approx([500, 573, 581, 585, 589], abs=0.5)
-    assert run.advice.startswith("The catch to set for 2026 is 573 t")
+    assert run.advice.startswith("The catch to set for 2026 is 572 t")  # rounded down
 
 
 def test_a_cap_can_be_lifted_below_the_trigger(tmp_path):

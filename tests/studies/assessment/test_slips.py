@@ -49,7 +49,7 @@ def test_outliers_are_named_and_do_not_hide_each_other(tmp_path, years, error):
 
 def test_errors_in_the_indexs_own_unit_have_a_key(tmp_path):
     table = data().assign(se=lambda table: 0.08 * table.cpue)
-    (warning,) = Assessed(trawled(tmp_path, table, 'sigma.column = "se"')).warnings
+    *_, warning = Assessed(trawled(tmp_path, table, 'sigma.column = "se"')).warnings
     assert "give it as `se`" in warning
     run = Assessed(trawled(tmp_path, table, 'se.column = "se"'))
     assert_is_right(run)

@@ -111,6 +111,15 @@ def test_the_key_numbers_are_those_of_the_tables(busy):
     assert today.value == f"{busy.tables['strategies']['current_level'][0]:.0f} t"
 
 
+def test_the_catch_options_are_those_of_the_tables(busy):
+    shown = table(busy, "Catch options for 1998/99")
+    rows = busy.tables["catch_options"].query("scenario == 'ensemble' and strategy == 'quota'")
+    assert shown.frame["Meets the constraints"].tolist() == rows["meets_constraints"].tolist()
+    biomass_t = shown.frame.filter(like="Mature biomass").iloc[:, 0].str.replace(",", "")
+    np.testing.assert_allclose(biomass_t.astype(float), rows["mature_biomass_t"], rtol=0.005)
+    assert list(shown.strong_rows) == list(np.flatnonzero(rows["advised"]))
+
+
 def test_an_index_made_from_effort_is_labelled_in_the_unit_it_has(busy):
     figure = figures(busy)["index-fit"]
     assert drawn(figure, "table")["observed"][0] == pytest.approx(161.679 / 65756)

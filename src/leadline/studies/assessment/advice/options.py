@@ -91,14 +91,21 @@ def advised(tables: Mapping[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
     return found
 
 
-def next_catch_text(tables: Mapping[str, pd.DataFrame], option: Mapping[str, Any]) -> str:
-    """An advised catch, rounded down as its safe level is."""
+def next_catch_error(tables: Mapping[str, pd.DataFrame], option: Mapping[str, Any]) -> float | None:
+    """What the Monte Carlo error of a safe level gives its catch. None for any other level."""
     labels = {name: option[name] for name in ("scenario", "strategy")}
     safe = where(tables.get("safe_catch", pd.DataFrame()), **labels, outcome="found")
     if safe.empty or not option["level"]:
-        return (exact if option["catch_t"] == option["level"] else number)(option["catch_t"])
-    error = safe["mc_se"].iloc[0] * (option["catch_t"] / option["level"])
-    return down_to_error(option["catch_t"], error)
+        return None
+    return float(safe["mc_se"].fillna(0).iloc[0] * option["catch_t"] / option["level"])
+
+
+def next_catch_text(tables: Mapping[str, pd.DataFrame], option: Mapping[str, Any]) -> str:
+    """An advised catch, rounded down unless the study gave it."""
+    error = next_catch_error(tables, option)
+    if error is None and option["catch_t"] == option["level"]:
+        return exact(option["catch_t"])
+    return down_to_error(option["catch_t"], error or 0)
 
 
 def against_today(change: float) -> str:

@@ -11,7 +11,7 @@ from leadline.results.pair import Differences, Pair, Run
 from leadline.results.verdicts import BEYOND, EXACT, NOT_COMPARABLE, SAME, UNTESTED, WITHIN, judge
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.sensitivity.response import ROUNDING
-from leadline.studies.assessment.advice.options import advised
+from leadline.studies.assessment.advice.options import advised, next_catch_text
 from leadline.studies.assessment.comparing.projections import compare_projections
 
 _RESULTS = {
@@ -114,7 +114,8 @@ def _next_catches(pair: Pair) -> Iterator[str]:
     for strategy in (name for name in new if name in old):
         before, after = old[strategy], new[strategy]
         if any(row["catch_t"] != row["level"] for row in (before, after)):
-            was, now = apart(before["catch_t"], after["catch_t"])
+            was = next_catch_text(pair.before.results.tables, before)
+            now = next_catch_text(pair.after.results.tables, after)
             first, second = pair.year(before["year"]), pair.year(after["year"])
             if (was, first) != (now, second):
                 yield (

@@ -12,7 +12,7 @@ from leadline.report.parts import KeyNumber, Row
 from leadline.results.finished import Results
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.study import Study
-from leadline.studies.assessment.advice.options import advised
+from leadline.studies.assessment.advice.options import advised, next_catch_error
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.advice import StatusLimits
 from leadline.studies.assessment.keys.study import AssessmentSettings
@@ -72,7 +72,8 @@ def _next_catches(results: Results) -> Iterator[Reading]:
     for strategy, row in advised(results.tables).items():
         if row["catch_t"] != row["level"]:
             labels = {"scenario": row["scenario"], "strategy": strategy}
-            yield Reading(quantity="next_catch", unit="t", estimate=row["catch_t"], **labels)
+            numbers = {"estimate": row["catch_t"], "mc_se": next_catch_error(results.tables, row)}
+            yield Reading(quantity="next_catch", unit="t", **numbers, **labels)
 
 
 def _numbers(row: Any, *columns: str) -> dict[str, Any]:

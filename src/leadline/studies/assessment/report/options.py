@@ -29,7 +29,7 @@ def options_table(view: View, strategy: Strategy) -> list[Part]:
         )
         texts = {
             "catch_t": next_catch_text(view.results.tables, row)
-            if is_safe
+            if row["advised"]
             else number(row["catch_t"]),
             "catch_change": _change(row["catch_change"]),
             "harvest_rate": number(row["harvest_rate"], 2),
