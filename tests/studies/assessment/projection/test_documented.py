@@ -1,4 +1,4 @@
-"""The examples in docs/methods/projection.md, each merged into the whiskery study."""
+"""The examples in the pages on projection and strategies, each merged into the whiskery study."""
 
 import re
 import tomllib
@@ -17,7 +17,10 @@ from leadline.studies.loading import load_study
 from tests.support.paths import DOCS
 from tests.support.projection import as_toml
 
-PAGE = (DOCS / "methods" / "projection.md").read_text(encoding="utf-8")
+PAGE = "".join(
+    (DOCS / "methods" / name).read_text(encoding="utf-8")
+    for name in ("projection.md", "strategies.md")
+)
 EXAMPLES = re.findall(r"```toml\n(.*?)```", PAGE, flags=re.DOTALL)
 
 
