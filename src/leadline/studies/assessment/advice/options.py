@@ -92,10 +92,10 @@ def advised(tables: Mapping[str, pd.DataFrame]) -> dict[str, dict[str, Any]]:
 
 
 def next_catch_error(tables: Mapping[str, pd.DataFrame], option: Mapping[str, Any]) -> float | None:
-    """What the Monte Carlo error of a safe level gives its catch. None for any other level."""
+    """What a safe level's Monte Carlo error gives its catch, if that is the same in every trial."""
     labels = {name: option[name] for name in ("scenario", "strategy")}
     safe = where(tables.get("safe_catch", pd.DataFrame()), **labels, outcome="found")
-    if safe.empty or not option["level"]:
+    if safe.empty or not option["level"] or option["catch_p05_t"] != option["catch_p95_t"]:
         return None
     return float(safe["mc_se"].fillna(0).iloc[0] * option["catch_t"] / option["level"])
 
