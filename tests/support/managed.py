@@ -46,6 +46,8 @@ of = "unfished"
 """
 AVOID = {"events.limit.when": "ever", "constraints.avoid": {"event": "limit", "at_most": 0.1}}
 CERTAIN = {"projection.recruitment_cv": 0, "projection.trials": 1}
+UNTIL = CERTAIN | {"projection.until": 2034}
+FEW = {"projection.trials": 500}
 STICK = {"rule": "hockey_stick", "of": "msy", "limit": 0.1, "trigger": 0.4}
 BYCATCH = {"catch": {"column": "bycatch", "unit": "t"}, "selectivity": [0, 1, 1, 0]}
 

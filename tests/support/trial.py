@@ -156,7 +156,9 @@ class Trial:
         recorded = getattr(self.rule, "follows", "") == "recorded"
         gain = 1 + self.settings.indices["cpue"].efficiency_creep * recorded
         index = [value * gain**year for year, value in enumerate(index)]
-        quota, years = self.today_t, []
+        was_decided = -len(self.rule.decided_catch_t) < self._step(0) <= 0
+        quota = self.rule.decided_catch_t[self._step(0) - 1] if was_decided else self.today_t
+        years = []
         for year in range(len(self.projection.years)):
             wanted = self._wanted(level * self._unit, year, quota, fish, index)
             wanted = np.broadcast_to(wanted, numbers.shape[:2])
@@ -213,11 +215,8 @@ class Trial:
         return standing * (1 + rule.gain * slope.reshape(full.shape))
 
     def _is_start(self, year):
-        """A trend rule's level is the catch of its first review in the projection."""
-        return (
-            self.rule.rule == "index_trend"
-            and min(self._step(year), year) < self.rule.review_interval
-        )
+        """A trend rule's level is its first catch."""
+        return self.rule.rule == "index_trend" and self._step(year) == 0
 
     def _has_value(self, year):
         written = self.settings.indices["cpue"].future_years

@@ -9,17 +9,16 @@ from tests.support.managed import (
     AVOID,
     BYCATCH,
     CATCH_T,
-    CERTAIN,
+    FEW,
     LIGHTER_T,
     STICK,
+    UNTIL,
     Managed,
     levels,
     managed_study,
     plan,
 )
 
-UNTIL = CERTAIN | {"projection.until": 2034}
-FEW = {"projection.trials": 500}
 CPUE = {"indices.cpue": {"fleet": "trawl", "column": "cpue", "sigma": 0.3}}
 TREND = CPUE | plan(rule="index_trend", index="cpue")
 INDEX = np.linspace(200, 80, 15)
@@ -45,6 +44,21 @@ def test_a_plan_that_is_followed_stays_the_same_plan(tmp_path, keys):
         assert later.median("catch_set").to_dict() == pytest.approx(planned.iloc[years:].to_dict())
 
 
+def test_a_trend_rule_that_is_under_way_goes_on_from_todays_catch(tmp_path):
+    keys = UNTIL | AVOID | TREND | plan(levels=[500, 900], gain=2, first_year=2022)
+    run = Managed(tmp_path, keys | plan(review_interval=3), cpue=INDEX)
+    slope = np.polyfit(range(5), np.log(INDEX[-5:]), 1)[0]
+    np.testing.assert_allclose(run.median("catch_set")[2025], 500 * (1 + 2 * slope))
+    assert run.advice.startswith(f"The catch to set for 2025 is {int(500 * (1 + 2 * slope))} t")
+    assert "there is no level to choose: the rule is under way. It meets" in run.advice
+    assert run.warned("Give it one level") == 1
+
+
+def test_a_cap_counts_from_the_quota_and_not_from_what_was_caught(tmp_path):
+    keys = plan(**STICK, levels=[0], decided_catch_t=[600], first_year=2024, max_change=0.15)
+    assert Managed(tmp_path, UNTIL | keys).median("catch_set")[2025] == pytest.approx(510)
+
+
 def test_risk_years_and_a_shift_stay_put_when_the_data_reach_them(tmp_path):
     keys = UNTIL | {"projection.risk_years": [2025, 2030]}
     keys |= {"projection.recruitment_shift": {"multiplier": 0.6, "first_year": 2025}}
@@ -61,7 +75,7 @@ def test_reference_points_under_a_shift_stand_beside_the_old_ones(tmp_path):
     unfished = (4 * 0.7 * 0.6 - 0.3) / 2.5 * runs[0].row("fits", "unfished_mature_biomass").estimate
     assert new["shifted_unfished_mature_biomass"] == pytest.approx(unfished)
     rates = plan(rule="constant_harvest_rate", of="shifted_msy", levels=[0.97, 1, 1.03])
-    run = Managed(tmp_path, CERTAIN | SHIFT | rates | {"projection.until": 2300})
+    run = Managed(tmp_path, UNTIL | SHIFT | rates | {"projection.until": 2300})
     low, best, high = run.median("catch_set")[2300]
     assert max(low, high) < best == pytest.approx(new["shifted_msy"], rel=1e-5)
 
@@ -72,6 +86,7 @@ def test_reference_points_under_a_shift_stand_beside_the_old_ones(tmp_path):
         {"of": "current_catch", "levels": [0.8]},
         {"rule": "catch_schedule", "levels": [300], "phase_in_years": 4},
         STICK | {"levels": [3], "max_change": 0.05},
+        {"rule": "constant_harvest_rate", "of": "last", "levels": [1]},
     ],
 )
 def test_unreported_catch_that_goes_on_is_counted_once(tmp_path, keys):
@@ -85,38 +100,13 @@ def test_unreported_catch_that_goes_on_is_counted_once(tmp_path, keys):
     assert "on the scale of the records" in whole.advice
 
 
-def test_an_ensembles_catch_is_in_the_tonnes_of_its_base_case(tmp_path):
-    larger = {"fleets": {"trawl": {"catch": {"multiplier": 1.5}}}, "parameters": {"r0": 3e6}}
-    keys = UNTIL | plan(**STICK, levels=[1])
-    run = Managed(tmp_path, keys | {"scenarios": {"base": {}, "larger": larger}})
-    base, larger, both = (
-        run.rows("catch_options", name).iloc[0] for name in ("base", "larger", "ensemble")
-    )
-    assert larger.catch_t == pytest.approx(1.5 * base.catch_t)
-    assert (both.catch_t, both.catch_change) == pytest.approx((base.catch_t, base.catch_change))
-
-
-def test_the_options_are_read_from_the_years_that_they_name(tmp_path):
-    keys = AVOID | FEW | plan(**STICK, levels=levels(0, 2, 0.25), observation_cv=0.3)
-    keys |= plan(decided_catch_t=[450], first_year=2025) | {"events.limit.below": 0.25}
-    run = Managed(tmp_path, keys | {"constraints.avoid.at_most": 0.3})
-    options = run.rows("catch_options")
-    advised, tried = options[options.advised].iloc[0], options[~options.advised]
-    assert (advised.level, advised.year) == (run.safe_t, 2026)
-    assert (options.meets_constraints == "yes").equals(options.level <= run.safe_t)
-    catch_t, before_t = run.median("catch_set")[2026], run.median("mature_biomass")[2026]
-    expected = {
-        "catch_t": catch_t,
-        "catch_change": catch_t / 500 - 1,
-        "harvest_rate": run.median("harvest_rate_set")[2026],
-        "mature_biomass_t": run.median("mature_biomass")[2027],
-        "biomass_change": run.median("mature_biomass")[2027].to_numpy() / before_t - 1,
-        "probability_limit": run.risk(2027),
-    }
-    for column, values in expected.items():
-        np.testing.assert_allclose(tried[column], values, err_msg=column)
-    assert advised.catch_p05_t < advised.catch_t < advised.catch_p95_t
-    assert "It is a median: in 90% of trials the rule sets" in run.advice
+def test_fixed_fleets_count_against_msy(tmp_path):
+    keys = AVOID | FEW | plan(levels=levels(0, 900, 50), fixed_fleets={"other": {"catch": 400}})
+    other = {"catch": {"column": "other", "unit": "t"}, "selectivity": [0, 0, 0, 1]}
+    keys |= {"fleets.other": other, "projection.until": 2030}
+    run = Managed(tmp_path, keys, other=[1] * 15)
+    assert run.safe_t < 607
+    assert "With the fixed fleets' catch, that is above the MSY of 607 t" in run.advice
 
 
 def test_a_catch_of_the_young_reaches_mature_biomass_years_later(tmp_path):
@@ -136,6 +126,12 @@ def test_a_catch_of_the_young_reaches_mature_biomass_years_later(tmp_path):
             AVOID | plan(**STICK, levels=[0, 0.1], max_change=0.01) | {"events.limit.below": 0.25},
             "max_change",
             "holds back a cut in 100% of reviews",
+        ),
+        (
+            plan(**STICK, levels=[2, 3], max_change=0.05)
+            | {"constraints.soon": {"event": "limit", "at_most": 0.1, "year": 2028}},
+            "max_change",
+            "rises as fast as is allowed",
         ),
         (
             AVOID
@@ -158,6 +154,11 @@ def test_the_advice_names_what_sets_the_outcome(tmp_path, keys, set_by, said):
     [
         (plan(decided_catch_t=[300]), INDEX, "To tie it to its year, write first_year = 2025"),
         (plan(**STICK | {"trigger": 4000}, levels=[1]), INDEX, "limit of 0.1, which is an amount"),
+        (
+            plan(rule="catch_schedule", of="last", levels=[0.5], phase_in_years=4, first_year=2025),
+            INDEX,
+            "each assessment compounds the change. Write of = 2024",
+        ),
         (TREND, np.where(np.arange(15) < 11, INDEX, np.nan), "it has had none since 2020"),
         (
             plan(of="last", levels=[1])

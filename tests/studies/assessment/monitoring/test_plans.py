@@ -27,7 +27,7 @@ def test_a_decided_catch_that_moves_on_with_the_data_raises_an_alert(tmp_path, t
     entry = second_entry(tmp_path, AVOID | plan(decided_catch_t=[50], **tie), 50)
     texts = [alert.text for alert in entry.alerts if alert.kind == "plan"]
     assert len(texts) == count
-    assert all("write first_year = 2025" in text for text in texts)
+    assert all("as first_year, 2025 or earlier" in text for text in texts)
 
 
 def test_a_multiple_of_a_catch_that_has_halved_is_the_same_safe_catch(tmp_path):

@@ -52,7 +52,7 @@ def test_a_single_trajectory_is_reported_exactly():
 
 
 def test_a_catch_that_a_cap_holds_in_many_trials_is_reported_exactly():
-    rule = {"rule": "hockey_stick", "trigger": 0.5, "max_change": 0.1, "observation_cv": 0.5}
+    rule = {"rule": "hockey_stick", "trigger": 0.5, "max_change": 0.1}
     trial = Trial(GRID | {"strategies.plan": rule | {"levels": [0.01, 0.05, 0.1, 0.5]}}, count=31)
     ours, expected = (each[:, :, 4, 0] for each in (found(gathered(trial)), exact(samples(trial))))
     held = np.isclose(abs(expected / trial.today_t - 1), 0.1)

@@ -82,6 +82,9 @@ TARGETS = {
     "closure begun": {"rule": "catch_schedule", "levels": [99], "multipliers": [0, 0, 0.5, 1]}
     | {"first_year": 2009},
     "between reviews": NOISY_STICK | {"review_interval": 3, "first_year": 2009, "max_change": 0.2},
+    "trend under way": TREND | {"first_year": 2008, "max_change": 0.2},
+    "capped from a decided catch": NOISY_STICK
+    | {"decided_catch_t": [10], "first_year": 2009, "max_change": 0.2},
     "trend between reviews": TREND | {"review_interval": 3, "first_year": 2008},
 }
 FIXED = {

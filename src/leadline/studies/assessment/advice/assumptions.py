@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from leadline.core.formatting import exact, listing, number
+from leadline.population.references import Steady
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.references import in_words
 from leadline.studies.assessment.keys.strategies import IndexTrend
@@ -28,7 +29,11 @@ def _decided(case: Case, strategy: str, labels: Mapping[int, str]) -> Iterator[s
     standing = zip(
         projection.rule.fixed_t[: projection.rule.decided], projection.years, strict=False
     )
-    if catches := [f"{number(catch_t, 4)} t in {labels[year]}" for catch_t, year in standing]:
+    catches = [f"{number(catch_t, 4)} t in {labels[year]}" for catch_t, year in standing]
+    if catches and projection.rule.is_under_way:
+        review = labels[projection.first_set_year]
+        yield f"Strategy {strategy} keeps today's catch until its next review, in {review}."
+    elif catches:
         yield f"Strategy {strategy} takes as decided a catch of {listing(catches)}."
 
 
@@ -47,6 +52,11 @@ def _fixed_fleets(case: Case, strategy: str) -> Iterator[str]:
         yield (
             f"Strategy {strategy} holds {listing(held)}. That comes on top: the levels, the "
             "catch to set and today's catch are those of the other fleets."
+        )
+    if held and isinstance(case.projections[strategy].rule.unit.of, Steady):
+        yield (
+            f"A level of 1 under {strategy} is the other fleets' usual part of that reference. The "
+            "stock is fished harder than the reference if the fixed ones take more than theirs."
         )
 
 

@@ -1,6 +1,6 @@
 """The catch options: what each level means for the next catch that there is to set."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from leadline.population.references import OF_FISHING
 from leadline.results.tidy import records, tidy, where
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.advice.curves import Risk
-from leadline.studies.assessment.advice.safe_catch import SafeCatch, margin_of
+from leadline.studies.assessment.advice.safe_catch import margin_of
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.advice import Constraint
 from leadline.studies.assessment.projection.percentiles import PERCENTILES, Percentiles
@@ -20,6 +20,8 @@ from leadline.studies.assessment.projection.percentiles import PERCENTILES, Perc
 PROBABILITY = "probability_"
 """With an event's name, a column of the table."""
 _LOW, _MEDIAN, _HIGH = map(list(PERCENTILES).index, ("p05", "p50", "p95"))
+_MOST_OVER_LOW = {"catch": 1.1, "harvest_rate": 2}
+"""The median catch over its 5th percentile. A rate corrects a mistake later, and a catch never."""
 
 
 def next_catches(case: Case, strategy: str, percentiles: Percentiles, year: int) -> Floats:
@@ -30,6 +32,21 @@ def next_catches(case: Case, strategy: str, percentiles: Percentiles, year: int)
         return percentiles.in_year(year)["catch_set"]
     planned_t = rule.fixed_t[at] + np.array(levels) * rule.unit_t * rule.per_level[at]
     return np.tile(planned_t, (len(PERCENTILES), 1))
+
+
+def unknown_stock(case: Case, strategy: str, year: int, catch_t: Floats) -> Iterator[str]:
+    """`catch_t` [percentile] is that advised. A later year's is set after another assessment."""
+    projection = case.projections[strategy]
+    quantity, low_t, median_t = projection.rule.unit.quantity, catch_t[_LOW], catch_t[_MEDIAN]
+    if year > projection.years[0] + 1 or not projection.rule.has_level:
+        return
+    if median_t > _MOST_OVER_LOW[quantity] * low_t:
+        cure = "give levels in tonnes" if quantity == "catch" else "give it as a decided catch"
+        yield (
+            f"Under {strategy}, the catch for {year} depends on which stock is the true one: 1 "
+            f"trial in 20 sets {number(low_t)} t or less, and the risks assume that it does. The "
+            f"median can be far riskier as one catch for all. To learn its risk, {cure}."
+        )
 
 
 def options(
@@ -61,17 +78,17 @@ def options_table(
     year: int,
     columns: dict[str, Floats],
     risk: Risk,
-    safe: SafeCatch | None,
+    level: float | None,
     constraints: Mapping[str, Constraint],
 ) -> pd.DataFrame:
-    """With a row for the level that is advised: the safe one, or else the only one."""
+    """With a row for the `level` that is advised."""
     tried = np.array(risk.grid.levels)
-    chosen = [safe.level] if safe and safe.outcome == "found" else tried[: len(tried) == 1]
+    chosen = [] if level is None else [level]
     levels = np.union1d(tried, chosen)
     values = {name: np.interp(levels, tried, each) for name, each in columns.items()}
     meets = np.full(len(levels), "", object)
-    if safe:
-        margins = (margin_of(risk, constraint) for constraint in constraints.values())
+    margins = [margin_of(risk, constraint) for constraint in constraints.values()]
+    if margins and all(margins):
         broken = tried[np.any([margin.value < 0 for margin in margins if margin], axis=0)]
         meets[:] = np.where(np.isin(levels, broken), "no", "yes").tolist()
     axes, is_advised = {**labels, "level": levels}, np.isin(levels, chosen)

@@ -12,6 +12,8 @@ from leadline.studies.assessment.advice.curves import Risk
 from leadline.studies.assessment.advice.safe_catch import SafeCatch, years_asked
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.advice import Constraint
+from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.percentiles import Percentiles
 from leadline.studies.assessment.projection.watching import WatchedStock
 
 _LARGEST_SHORTFALL = 0.1
@@ -54,9 +56,17 @@ def _lag(stock: Stock, fished: Ints, quantity: str) -> int:
 
 
 def what_sets(
-    case: Case, strategy: str, risk: Risk, safe: SafeCatch, constraints: Mapping[str, Constraint]
+    case: Case,
+    strategy: str,
+    risk: Risk,
+    percentiles: Percentiles | None,
+    safe: SafeCatch,
+    constraints: Mapping[str, Constraint],
 ) -> tuple[str, str]:
     """A value for `SafeCatch.set_by` and any warning that only the results can give."""
+    projection = case.projections[strategy]
+    if not projection.rule.has_level:
+        return "timing", ""
     reach = {name: first_effect(case, strategy, each.event) for name, each in constraints.items()}
     settled = {name: _settled(case, risk, each, reach[name]) for name, each in constraints.items()}
     if set(settled.values()) == {"met"}:
@@ -69,7 +79,7 @@ def what_sets(
         )
         return "timing", text * (years_asked(risk.grid, constraints[name])[-1] >= reach[name])
     level = risk.grid.levels[0] if safe.outcome == "none" else float(safe.grid_level)
-    measures, projection = risk.performance_at(level), case.projections[strategy]
+    measures = risk.performance_at(level)
     (opposed, _), (held, way) = sorted((measures[f"{way}s_capped"], way) for way in _CURES)
     if isinstance(projection.rule.watches, WatchedStock) and held - opposed > _MOSTLY_CAPPED:
         return "max_change", (
@@ -78,6 +88,12 @@ def what_sets(
         )
     if safe.outcome == "none":
         return "level", ""
+    felt = max(years_asked(risk.grid, each)[-1] - reach[name] for name, each in constraints.items())
+    if safe.outcome == "beyond_grid" and percentiles and _climbs(projection, percentiles, felt):
+        return "max_change", (
+            f"Under {strategy}, max_change and not the level sets the catch: it rises as fast as "
+            "is allowed in every year that the constraints depend on. Ask about a later year."
+        )
     taken_t, short_t = measures["mean_catch_t"], measures["mean_shortfall_t"]
     if short_t > _LARGEST_SHORTFALL * (taken_t + short_t):
         return "max_harvest_rate", (
@@ -92,6 +108,20 @@ def what_sets(
             "advice leans on model.max_harvest_rate. Add a constraint on the harvest rate."
         )
     return "level", ""
+
+
+def _climbs(projection: Projection, percentiles: Percentiles, years: int) -> bool:
+    """Whether the highest level is capped in nearly all trials, up to so many years on."""
+    rule = projection.rule
+    if not isinstance(rule.watches, WatchedStock):
+        return False
+    most_t = [rule.standing_t, *rule.fixed_t][rule.decided]
+    for review in (at for at in rule.reviews if at <= rule.decided + years):
+        most_t = most_t * rule.cap.most if most_t > rule.cap.token_t else np.inf
+        low_t = percentiles.in_year(projection.years[review], [0.05])["catch_set"][0, -1]
+        if not low_t >= 0.99 * most_t:
+            return False
+    return True
 
 
 def _settled(case: Case, risk: Risk, constraint: Constraint, reach: int) -> str:

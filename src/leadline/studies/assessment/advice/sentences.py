@@ -20,6 +20,7 @@ from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.advice.assumptions import assumptions
 from leadline.studies.assessment.advice.options import against_today, next_catch_text
 from leadline.studies.assessment.case import Case
+from leadline.studies.assessment.projection.rules import HarvestRule
 from leadline.studies.assessment.summary.projected import LARGEST_JUMP
 
 _HEADLINE_PROBABILITIES = (0.1, 0.5, 0.9)
@@ -95,7 +96,10 @@ class Advice:
         if np.isfinite(option.catch_change):
             text += f", and {against_today(option.catch_change)}"
         if (low := number(option.catch_p05_t)) != (high := number(option.catch_p95_t)):
-            text += f". It is a median: in 90% of trials the rule sets {low} to {high} t"
+            text += (
+                f". It is a median: each trial sets the catch for its own stock, {low} to {high} t "
+                "in 90% of them, and the risks are those of doing so"
+            )
         breaks = option.meets_constraints == "no"
         return f"{text}.{' It does not meet the constraints.' * breaks}"
 
@@ -122,6 +126,9 @@ class Advice:
 
     def _safe_catch(self, strategy: Any, safe: Any, basis: str) -> str:
         unit, opening = strategy.level_unit, f"Under the strategy '{strategy.title}'{basis},"
+        if not self._rule(strategy, safe.scenario).has_level:
+            verdict = "breaks a constraint" if safe.outcome == "none" else "meets the constraints"
+            return f"{opening} there is no level to choose: the rule is under way. It {verdict}."
         if safe.outcome == "beyond_grid" and safe.set_by != "level":
             return (
                 f"{opening} every level tried meets the constraints, but {_SET_BY[safe.set_by]}. "
@@ -164,14 +171,25 @@ class Advice:
         names = self._members if safe.scenario == ENSEMBLE else [safe.scenario]
         points = self._tables["reference_points"]
         msy_t = max(future_msy_t(where(points, scenario=name)) for name in names)
-        if not safe.level * self._unit_t(strategy, safe.scenario) > _ABOVE_MSY * msy_t:
+        catch_t, subject = safe.level * self._unit_t(strategy, safe.scenario), "That"
+        if self._rule(strategy, safe.scenario).fixed_fleets:
+            rows = self._performance(strategy, safe.scenario)
+            catch_t = np.interp(safe.level, rows["level"], rows["mean_catch_t"])
+            subject = "With the fixed fleets' catch, that"
+        if not catch_t > _ABOVE_MSY * msy_t:
             return ""
         whose = "the greatest of the scenarios' MSYs," if len(names) > 1 else "the MSY of"
-        return f" That is above {whose} {number(msy_t)} t, so it cannot be kept up for ever."
+        return f" {subject} is above {whose} {number(msy_t)} t, so it cannot be kept up for ever."
 
     def _unit_t(self, strategy: Any, scenario: str) -> float:
-        rows = where(self._tables["performance"], scenario=scenario, strategy=strategy.strategy)
-        return float(rows["level_unit_t"].iloc[0])
+        return float(self._performance(strategy, scenario)["level_unit_t"].iloc[0])
+
+    def _performance(self, strategy: Any, scenario: str) -> pd.DataFrame:
+        return where(self._tables["performance"], scenario=scenario, strategy=strategy.strategy)
+
+    def _rule(self, strategy: Any, scenario: str) -> HarvestRule:
+        case = self._cases[self._members[0] if scenario == ENSEMBLE else scenario]
+        return case.projections[strategy.strategy].rule
 
     def _todays_risk(self, strategy: Any, scenario: str, basis: str) -> str:
         risk = where(self._tables["risk"], scenario=scenario, strategy=strategy.strategy)

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from leadline.core.formatting import exact, number
+from leadline.population.references import Steady
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.case import Case
+from leadline.studies.assessment.keys.references import is_year
 from leadline.studies.assessment.keys.strategies import CatchSchedule, HockeyStick, IndexTrend
 
 UNLIKELY_CATCH_RATIO = 50
@@ -17,7 +20,8 @@ _UNUSUAL_ERROR = 1.5
 
 
 def strategy_warnings(case: Case, name: str) -> Iterator[str]:
-    for check in (_level_warnings, _idle_strategy, _untied_catches, _counted_twice, _odd_limit):
+    in_time = _idle_strategy, _untied_catches, _rolling_target
+    for check in (_level_warnings, *in_time, _counted_twice, _odd_limit):
         yield from check(case, name)
     if isinstance(strategy := case.scenario.settings.strategies[name], IndexTrend):
         yield from _unseen_creep(case, name, strategy)
@@ -59,7 +63,12 @@ def _idle_strategy(case: Case, name: str) -> Iterator[str]:
                 f"Strategy {name} ends at {exact(final)} times its level. Its safe catch, and the "
                 "risk at today's catch, are those of levels before the multipliers."
             )
-        case IndexTrend(review_interval=interval) if interval >= years:
+        case IndexTrend() if not projection.rule.has_level and len(projection.levels) > 1:
+            yield (
+                f"Strategy {name} is under way, so it goes on from today's catch at every level. "
+                'Give it one level, or write first_year = "last+1" to choose a new start.'
+            )
+        case IndexTrend() if not projection.rule.reviews:
             yield f"Strategy {name} has no review by {last}, so it is a constant catch."
 
 
@@ -81,11 +90,27 @@ def _untied_catches(case: Case, name: str) -> Iterator[str]:
         )
 
 
+def _rolling_target(case: Case, name: str) -> Iterator[str]:
+    """Harmless in a search for the safe level, whose tonnes are the same on any scale."""
+    settings, projection = case.scenario.settings, case.projections[name]
+    strategy, is_search = settings.strategies[name], settings.constraints and projection.levels[1:]
+    first, of = strategy.first_year, "last" if strategy.of == "current_catch" else strategy.of
+    if not isinstance(strategy, CatchSchedule) or not isinstance(first, int) or is_search:
+        return
+    if isinstance(of, str) and is_year(of):
+        year = resolve_year(of, first - 1)
+        yield (
+            f"Strategy {name} has steps that are tied to the calendar, but a target that follows "
+            f"the latest catch, so each assessment compounds the change. Write of = {year}."
+        )
+
+
 def _counted_twice(case: Case, name: str) -> Iterator[str]:
     today, strategy = case.today(name), case.scenario.settings.strategies[name]
     rule = case.projections[name].rule
     steps = getattr(strategy, "phase_in_years", None) or getattr(strategy, "max_change", None)
-    counts_from_today = (rule.unit_t and strategy.of is not None) or (steps and not rule.decided)
+    is_of_past = strategy.of is not None and not isinstance(rule.unit.of, Steady)
+    counts_from_today = is_of_past or (steps and not rule.decided)
     if counts_from_today and today.bias * (today.multiplier - 1) > 0 and not today.bias_repeats:
         yield (
             f"Strategy {name} counts from a catch that has its multiplier of "

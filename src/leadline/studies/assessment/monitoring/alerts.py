@@ -126,7 +126,8 @@ def slipped_plans(cases: Mapping[str, Case], earlier: Mapping[str, Case]) -> Ite
                 text = (
                     f"Strategy {strategy} began its {listing(kept)} in {then} in the last entry, "
                     f"and now begins again in {year}. If that is not meant, the advice is wrong: "
-                    f'write first_year = {then}. If it is, write first_year = "last+1".'
+                    f"write the year that it really began as first_year, {then} or earlier. If it "
+                    'is, write first_year = "last+1".'
                 )
                 yield Alert(kind="plan", scenario=name, text=text)
 

@@ -41,7 +41,8 @@ class Projection:
     @property
     def current_level(self) -> float | None:
         """The level that equals the catch in the last year of data, where levels are catches."""
-        return self.rule.current_catch_t / self.rule.unit_t if self.rule.unit_t else None
+        rule = self.rule
+        return rule.current_catch_t / rule.unit_t if rule.unit_t and rule.has_level else None
 
     @property
     def first_set_year(self) -> int:

@@ -154,7 +154,7 @@ class Inputs:
         cuts = [self._cut(test) if isinstance(test, Comparison) else ones for test in tests]
         # Not a matrix product, whose rounding would depend on the number of replicates.
         measured = np.array([(replicates.numbers * row).sum(axis=1) for row in self._weights])
-        measured[layout.QUOTA], measured[layout.CATCH] = rule.current_catch_t, rule.whole_catch_t
+        measured[layout.QUOTA], measured[layout.CATCH] = rule.standing_t, rule.whole_catch_t
         measured[[layout.SPAWNING, *self._catchable]] += layout.TRACE
         youngest = self.year.edges[:-1]
         of_recruits = sum(replicates.numbers[:, [c]] * self._weights[:, c] for c in youngest)

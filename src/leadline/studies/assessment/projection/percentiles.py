@@ -43,12 +43,14 @@ class Percentiles:
             pool._gathered[pool.levels] = Histograms.merged(parts, weights)
         return pool
 
-    def in_year(self, year: int) -> dict[str, Floats]:
-        """[percentile, level] by quantity. NaN in a year that was not projected."""
-        found = np.full((len(PERCENTILES), len(self.levels), 1, len(QUANTITIES)), np.nan)
+    def in_year(
+        self, year: int, probabilities: Sequence[float] = (*PERCENTILES.values(),)
+    ) -> dict[str, Floats]:
+        """[probability, level] by quantity. NaN in a year that was not projected."""
+        found = np.full((len(probabilities), len(self.levels), 1, len(QUANTITIES)), np.nan)
         if year in self.years:
             histograms = self._within(self.levels, range(year, year + 1))
-            found = histograms.percentiles([*PERCENTILES.values()])
+            found = histograms.percentiles(probabilities)
         return dict(zip(QUANTITIES, np.moveaxis(found[:, :, 0], -1, 0), strict=True))
 
     def table(self, scenario: str, strategy: str) -> pd.DataFrame:

@@ -57,12 +57,16 @@ class HarvestRule:
     first_response: int
     current_catch_t: float = 0.0
     """That of the fleets which it binds, as it would have been set."""
+    standing_t: float = 0.0
+    """The catch that was decided for the last year of data, or else the current one."""
     whole_catch_t: float = 0.0
     """All that was caught in the last year of data."""
     unit: Target = field(default_factory=Target)
     """What a level of 1 is."""
     decided: int = 0
     """The years before the first whose catch it sets."""
+    is_under_way: bool = False
+    """Whether it began to set catches within the years of data."""
     review_interval: int = 1
     cap: Cap = field(default_factory=Cap)
     watches: WatchedStock | WatchedIndex | None = None
@@ -74,6 +78,11 @@ class HarvestRule:
         """The years in which it responds to what it watches."""
         years = len(self.fixed_t) if self.watches else 0
         return range(self.first_response, years, self.review_interval)
+
+    @property
+    def has_level(self) -> bool:
+        """A trend rule's level is its first catch, which may be past."""
+        return not (self.is_under_way and isinstance(self.watches, WatchedIndex))
 
     @property
     def unit_t(self) -> float | None:
@@ -92,19 +101,22 @@ def read_rule(
     fixed = _fixed_fleets(scenario, key, strategy, fishery)
     bound = ~np.isin(np.arange(len(fishery.catch_t)), list(fixed))
     today = Today(scenario.settings, fishery, bound)
-    current_t = today.quota_t()
-    decided_t, step = _start(scenario, key, strategy, current_t, years)
+    (standing_t, *decided_t), step = _start(scenario, key, strategy, today.quota_t(), years)
     of = read_reference(scenario, f"{key}.of", strategy.QUANTITY, strategy.of, fishery, bound)
     unit = Target(strategy.QUANTITY, 1.0, of)
     if unit.quantity == "catch" and isinstance(of, Past):
         unit = Target("catch", today.quota_t(of.year))
+    elif isinstance(of, Past):
+        unit = replace(unit, multiple=1 / today.overrun)
     rule = HarvestRule(
-        *_plan(strategy, [current_t, *decided_t], step, len(years)),
+        *_plan(strategy, [standing_t, *decided_t], step, len(years)),
         first_response=len(years) if unit.quantity == "catch" else len(decided_t),
-        current_catch_t=current_t,
+        current_catch_t=today.quota_t(),
+        standing_t=standing_t,
         whole_catch_t=float(fishery.catch_t[:, -1].sum()),
         unit=unit,
         decided=len(decided_t),
+        is_under_way=step > 0,
         fixed_fleets=fixed,
     )
     if isinstance(strategy, strategies.Feedback):
@@ -113,7 +125,8 @@ def read_rule(
         return replace(rule, watches=watched_stock(scenario, key, strategy, fishery))
     if isinstance(strategy, strategies.IndexTrend):
         index = watched_index(scenario, key, strategy, indices, years)
-        return replace(rule, first_response=rule.decided + rule.review_interval, watches=index)
+        at_level = 0 if rule.is_under_way else rule.review_interval
+        return replace(rule, first_response=rule.decided + at_level, watches=index)
     return rule
 
 
@@ -124,7 +137,7 @@ def _start(
     current_t: float,
     years: range,
 ) -> tuple[list[float], int]:
-    """The catches that stand before the rule next acts, and the years that it has then run."""
+    """The catches from the last year of data until the rule acts, and the years it has then run."""
     written = strategy.first_year
     first = years[0] if written is None else resolve_year(written, years[0] - 1)
     if first > years[0]:
@@ -132,6 +145,7 @@ def _start(
         raise scenario.error(f"{key}.first_year", cause)
     gone, catches_t = years[0] - first, strategy.decided_catch_t
     decided_t, step = catches_t[gone:], max(gone - len(catches_t), 0)
+    standing_t = catches_t[gone - 1] if gone and not step else current_t
     if len(decided_t) >= len(years):
         cause = f"these {len(decided_t)} catches leave none of the {len(years)} projected years"
         raise scenario.error(f"{key}.decided_catch_t", f"{cause} to the rule")
@@ -144,14 +158,14 @@ def _start(
         if wait >= len(years):
             cause = f"the next review, in {years[0] + wait}, is after the projection ends"
             raise scenario.error(f"{key}.review_interval", cause)
-        return [current_t] * wait, step + wait
-    return decided_t, step
+        return [standing_t] * (1 + wait), step + wait
+    return [standing_t, *decided_t], step
 
 
 def _plan(
     strategy: strategies.Strategy, standing_t: list[float], step: int, years: int
 ) -> tuple[Floats, Floats]:
-    """`fixed_t` and `per_level`. `standing_t` is today's catch and then the decided ones."""
+    """`fixed_t` and `per_level`. `standing_t` is as `_start` gives it."""
     decided_t = standing_t[1:]
     ahead = np.arange(years - len(decided_t))
     fixed_t, per_level = np.zeros(len(ahead)), np.ones(len(ahead))

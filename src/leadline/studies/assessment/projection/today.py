@@ -23,7 +23,7 @@ class Today:
 
     def quota_t(self, year: int = -1) -> float:
         """What they caught, less any part that the implementation bias will add again."""
-        return float(self.fishery.catch_t[self.fleets, year].sum()) / self._overrun
+        return float(self.fishery.catch_t[self.fleets, year].sum()) / self.overrun
 
     @property
     def bias(self) -> float:
@@ -52,5 +52,6 @@ class Today:
         return 1.0 if self.bias_repeats else self.multiplier
 
     @property
-    def _overrun(self) -> float:
+    def overrun(self) -> float:
+        """Past catches and rates over the quotas that they stand for."""
         return 1 + self.bias if self.bias_repeats else 1.0

@@ -1,15 +1,18 @@
 """A projection as units of work."""
 
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
+from numpy.typing import NDArray
 
-from leadline.core.arrays import Arrays
+from leadline.core.arrays import Arrays, Floats
 from leadline.core.identity import digest, model_version
 from leadline.population.operating_models import OperatingModels
 from leadline.population.stock import Stock
 from leadline.studies.assessment.projection.design import Outcomes, Projection
 from leadline.studies.assessment.projection.histograms import BINS, QUANTITIES, Histograms
+from leadline.studies.assessment.projection.watching import WatchedStock
 from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, Piece, cover
 from leadline.sweep.unit import Unit
@@ -91,10 +94,43 @@ def project_piece(
         cuts_capped=cuts / reviews,
     ).arrays()
     if sampled:
-        arrays |= Histograms.of_traces(tallies.traces, sampled, replicates).arrays()
+        sample = _as_assessed(projection, replicates, level, seed, tallies.traces, sampled)
+        arrays |= Histograms.of_traces(sample, sampled, replicates).arrays()
     if projection.keep_trials:
         arrays["trials"] = tallies.traces
     return arrays
+
+
+def _as_assessed(
+    projection: Projection,
+    replicates: OperatingModels,
+    levels: Floats,
+    seed: int,
+    traces: NDArray[np.float32],
+    sampled: int,
+) -> NDArray[np.float32]:
+    """Traces whose first review is free of observation error.
+
+    That review is made on this assessment. An error drawn on top of the replicates' own spread
+    would move the catch to set away from what the rule gives for the assessed stock.
+    """
+    from leadline.kernels.projection.layout import QUOTA, QUOTA_RATE
+    from leadline.studies.assessment.projection.simulate import simulate
+
+    rule, noise, year = projection.rule, projection.noise, projection.rule.first_response
+    if not (isinstance(rule.watches, WatchedStock) and rule.watches.sigma):
+        return traces
+    short = replace(
+        projection,
+        rule=replace(rule, watches=replace(rule.watches, sigma=0.0)),
+        noise=replace(noise, recruitment_shift=noise.recruitment_shift[: year + 1]),
+        years=projection.years[: year + 1],
+        trials=sampled,
+    )
+    exact = simulate(short, replicates, levels, seed, sampled, len(_SAMPLED)).traces
+    sample, rows = traces[..., : len(_SAMPLED), :sampled].copy(), slice(QUOTA, QUOTA_RATE + 1)
+    sample[:, :, year, rows] = exact[:, :, year, rows]
+    return sample
 
 
 def _traced(projection: Projection, sampled: int) -> tuple[int, int]:

@@ -1,9 +1,10 @@
 """The weighted mean of the projected scenarios, pooled within each replicate."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial, reduce
 
+import numpy as np
 import pandas as pd
 
 from leadline.core.arrays import Floats
@@ -16,11 +17,13 @@ from leadline.studies.assessment.advice.curves import Grid, Risk
 from leadline.studies.assessment.case import Case, Work
 from leadline.studies.assessment.keys.references import is_year
 from leadline.studies.assessment.keys.study import AssessmentSettings
-from leadline.studies.assessment.projection.percentiles import Percentiles
+from leadline.studies.assessment.projection.percentiles import PERCENTILES, Percentiles
 from leadline.studies.assessment.summary.projected import Projected
 
 _SAME_CATCH = 0.01
 _NOT_THE_PLAN = {"title", "levels", "observation_cv"}
+_EVENLY = tuple((np.arange(101) + 0.5) / 101)
+"""The probabilities whose quantiles stand for a scenario's catches. Its median is among them."""
 
 
 @dataclass
@@ -30,11 +33,25 @@ class _Pool:
     next_year: int
     scales: dict[str, float]
     """Turn each scenario's tonnes into those of the base case. Empty if none need it."""
-    rescaled_t: Floats | None = None
+    rescaled: list[tuple[Floats, float]] = field(default_factory=list)
+    """Each scenario's next catches in those tonnes, as [quantile, level], and its weight."""
     risk: Risk | None = None
     percentiles: Percentiles | None = None
     weight_so_far: float = 0.0
     msy_t: float = 0.0
+
+    def rescaled_t(self) -> Floats | None:
+        """[percentile, level]"""
+        if not self.rescaled:
+            return None
+        catches_t, weights = zip(*self.rescaled, strict=True)
+        return np.quantile(
+            np.concatenate(catches_t),
+            [*PERCENTILES.values()],
+            axis=0,
+            weights=np.repeat(weights, len(_EVENLY)),
+            method="inverted_cdf",
+        )
 
 
 class Ensemble:
@@ -82,9 +99,8 @@ class Ensemble:
             pool.percentiles = Percentiles.pooled([*earlier, (projected.percentiles, weight)])
             if pool.scales:
                 columns = [projected.percentiles.levels.index(level) for level in pool.grid.levels]
-                catch_t = projected.percentiles.in_year(pool.next_year)["catch_set"][:, columns]
-                catch_t *= pool.scales[scenario.name] * weight / pool.total_weight
-                pool.rescaled_t = catch_t if pool.rescaled_t is None else pool.rescaled_t + catch_t
+                catch_t = projected.percentiles.in_year(pool.next_year, _EVENLY)["catch_set"]
+                pool.rescaled.append((catch_t[:, columns] * pool.scales[scenario.name], weight))
         pool.weight_so_far += weight
         pool.msy_t += msy_t * weight / pool.total_weight
 
@@ -95,7 +111,7 @@ class Ensemble:
             if pool.risk:
                 futures = pool.risk.tidied(), pool.percentiles
                 projected = Projected(
-                    self.base, strategy, *futures, constraints, pool.next_year, pool.rescaled_t
+                    self.base, strategy, *futures, constraints, pool.next_year, pool.rescaled_t()
                 )
                 if constraints and not projected.safe:
                     self._warn(

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from leadline.core.formatting import exact, number
 from leadline.population.reference_points import ReferencePoints
 from leadline.population.references import Steady
 from leadline.results.finished import MSY, Finding, advice_on
-from leadline.studies.assessment.advice.safe_catch import SafeCatch
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.strategies import CatchSchedule, IndexTrend
 
@@ -42,17 +39,20 @@ def _strategies_on_msy(case: Case) -> list[str]:
     ]
 
 
-def above_msy(case: Case, strategy: str, safe: SafeCatch | None, msy_t: float) -> Iterator[str]:
-    """Of catches that are set ahead: a rule that follows the stock cuts them as it falls."""
+def above_msy(
+    case: Case, strategy: str, level: float, taken_t: float, msy_t: float
+) -> Iterator[str]:
+    """Of catches that are set ahead: a rule that follows the stock cuts them as it falls.
+
+    `taken_t` is the mean catch at the safe `level`, which counts any fixed fleets.
+    """
     projection, keys = case.projections[strategy], case.scenario.settings.strategies[strategy]
-    if safe is None or np.isnan(safe.level) or isinstance(keys, IndexTrend):
+    if isinstance(keys, IndexTrend) or not projection.rule.unit_t:
         return
-    if not projection.rule.unit_t:
-        return
-    catch_t = safe.level * projection.rule.unit_t
+    catch_t = level * projection.rule.unit_t * (1 + projection.noise.implementation_bias)
     if isinstance(keys, CatchSchedule) and keys.multipliers:
         catch_t *= keys.multipliers[-1]
-    if catch_t * (1 + projection.noise.implementation_bias) > FAR_ABOVE_MSY * msy_t:
+    if max(catch_t, taken_t * bool(keys.fixed_fleets)) > FAR_ABOVE_MSY * msy_t:
         yield (
             f"Under {strategy}, the safe level takes far more than the MSY of {number(msy_t)} t a "
             "year. It meets the constraints only by running the stock down until the projection "

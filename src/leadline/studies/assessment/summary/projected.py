@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from leadline.core.arrays import Floats
@@ -12,7 +13,12 @@ from leadline.results.finished import Finding, advice_on
 from leadline.scenarios.sensitivity import Response
 from leadline.studies.assessment.advice import tables
 from leadline.studies.assessment.advice.curves import Grid, Risk
-from leadline.studies.assessment.advice.options import next_catches, options, options_table
+from leadline.studies.assessment.advice.options import (
+    next_catches,
+    options,
+    options_table,
+    unknown_stock,
+)
 from leadline.studies.assessment.advice.reach import what_sets
 from leadline.studies.assessment.advice.safe_catch import SafeCatch, safe_catch
 from leadline.studies.assessment.case import Case, Work
@@ -55,6 +61,14 @@ class Projected:
     def safe(self) -> SafeCatch | None:
         return self._verdict[0]
 
+    @property
+    def advised_level(self) -> float | None:
+        """The safe one, or else the only one that there is to choose."""
+        if self.safe and self.safe.outcome == "found":
+            return self.safe.level
+        levels, rule = self.risk.grid.levels, self.case.projections[self.strategy].rule
+        return levels[0] if len(levels) == 1 or not rule.has_level else None
+
     def next_catches(self) -> Floats | None:
         """[percentile, level]"""
         if not (self.percentiles and self.next_year in self.percentiles.years):
@@ -82,7 +96,7 @@ class Projected:
         if self.percentiles and (catch_t := self.next_catches()) is not None:
             year = self.next_year
             columns = options(self.case, self.strategy, risk, self.percentiles, year, catch_t)
-            table = options_table(labels, year, columns, risk, self.safe, self.constraints)
+            table = options_table(labels, year, columns, risk, self.advised_level, self.constraints)
             made["catch_options"] = table
         return made
 
@@ -97,10 +111,14 @@ class Projected:
         safe, cause = self._verdict
         if cause:
             yield cause
+        levels = self.risk.grid.levels
+        if (level := self.advised_level) is not None and (each := self.next_catches()) is not None:
+            catch_t = np.array([np.interp(level, levels, row) for row in each])
+            yield from unknown_stock(self.case, self.strategy, self.next_year, catch_t)
         if safe is None or safe.outcome == "none":
             return
-        yield from above_msy(self.case, self.strategy, safe, msy_t)
-        levels = self.risk.grid.levels
+        taken_t = self.risk.performance_at(safe.grid_level)["mean_catch_t"]
+        yield from above_msy(self.case, self.strategy, safe.level, taken_t, msy_t)
         at = levels.index(safe.grid_level)
         if safe.jump > LARGEST_JUMP and levels[at] < (1 - _FINE_STEP) * levels[at + 1]:
             yield (
@@ -130,7 +148,9 @@ class Projected:
         """With the warning, if it is not the level that sets the outcome."""
         if (safe := safe_catch(self.risk, self.constraints)) is None:
             return None, ""
-        set_by, cause = what_sets(self.case, self.strategy, self.risk, safe, self.constraints)
+        set_by, cause = what_sets(
+            self.case, self.strategy, self.risk, self.percentiles, safe, self.constraints
+        )
         return replace(safe, set_by=set_by), cause
 
 
