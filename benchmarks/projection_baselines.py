@@ -14,8 +14,8 @@ from leadline.core.arrays import Floats, Ints
 from leadline.population.operating_models import OperatingModels
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.noise import Draws
-from leadline.studies.assessment.projection.rules import WatchedStock
 from leadline.studies.assessment.projection.simulate import draw_noise
+from leadline.studies.assessment.projection.watching import WatchedStock
 
 TINY = 1e-30
 
@@ -81,7 +81,7 @@ def mean_catch_t(
     )
     stick = Stick(0.0, 0.0, 0.0, 0.0)
     if isinstance(watch := rule.watches, WatchedStock):
-        stick = Stick(watch.limit, watch.trigger, rule.max_change, rule.current_catch_t)
+        stick = Stick(watch.limit, watch.trigger, rule.cap.most - 1, rule.standing_t)
     draws = Draws(seed, one.replicate, 0, 1, years, projection.trials, np.float64)
     noise = np.array(draw_noise(projection, one, slice(None), draws))[:, 0, 0]
     return np.array([version(fish, stick, level, noise) for level in projection.levels])
@@ -92,6 +92,7 @@ def with_numpy(fish: Fish, stick: Stick, level: float, noise: Floats) -> float:
     _, years, trials = noise.shape
     numbers, quota, caught = np.tile(fish.numbers, (trials, 1)), stick.current_catch_t, 0.0
     youngest, oldest, h = fish.edges[:-1], fish.edges[1:] - 1, fish.productivity
+    numbers[:, youngest] *= noise[0, 0, :, None]
     for year in range(years):
         mortality = fish.mortality
         if fish.compensates:
@@ -138,6 +139,8 @@ def with_scalar_numba(fish: Fish, stick: Stick, level: float, noise: Floats) -> 
         quota = stick.current_catch_t if stick.trigger else level
         for age in range(classes):
             numbers[age] = start[age]
+        for sex in range(len(edges) - 1):
+            numbers[edges[sex]] *= noise[0, 0, trial]
         for year in range(years):
             if compensates:
                 relief = h * (1 - _dot(numbers, older))
