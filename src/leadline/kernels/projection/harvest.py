@@ -30,8 +30,10 @@ def take_catch(
     measured[layout.SUMMED_CATCH] += landed
     if bits(short):
         measured[layout.SUMMED_SHORTFALL] += where(short, asked - landed, 0)
-    change = layout.SUMMED_CHANGE if year else layout.FIRST_CHANGE
-    measured[change] += abs(landed - measured[layout.CATCH])
+    if year:
+        measured[layout.SUMMED_CHANGE] += abs(landed - measured[layout.CATCH])
+    else:
+        measured[layout.FIRST_CHANGE] = abs(landed - measured[layout.CATCH])
     measured[layout.CATCH], measured[layout.HARVEST_RATE] = landed, rate
     return fishing, bits(short)
 

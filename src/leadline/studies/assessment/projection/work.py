@@ -128,7 +128,8 @@ def _as_assessed(
         trials=sampled,
     )
     exact = simulate(short, replicates, levels, seed, sampled, len(_SAMPLED)).traces
-    sample, rows = traces[..., : len(_SAMPLED), :sampled].copy(), slice(QUOTA, QUOTA_RATE + 1)
+    sample, rows = traces[..., : len(_SAMPLED), :sampled], slice(QUOTA, QUOTA_RATE + 1)
+    sample = sample.copy() if projection.keep_trials else sample
     sample[:, :, year, rows] = exact[:, :, year, rows]
     return sample
 
