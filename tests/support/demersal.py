@@ -6,11 +6,11 @@ from functools import cache
 import numpy as np
 
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.indices import Indices
 from leadline.studies.assessment.sources.fit.parameters import Parameter
 from tests.support import paths
 from tests.support.fitting import problem_of
 from tests.support.plain_fit import PlainStock
+from tests.support.simulated import one_index
 
 STUDIES = paths.DATA / "faults"
 R0 = 1e7
@@ -61,14 +61,7 @@ def demersal(seed, *, steepness=False, initial_f=False, residuals=False, years=N
     return replace(
         template,
         fishery=Fishery(labels, catch_t[None], tuple(map(str, labels))),
-        indices=Indices(
-            fleet=np.zeros(1, np.int64),
-            observed=observed,
-            period=np.zeros(observed.shape, np.int64),
-            sigma=np.full(observed.shape, sigma if residuals else np.nan),
-            recorded=observed,
-            names=("cpue",),
-        ),
+        indices=one_index(observed, sigma if residuals else np.nan),
         parameters=(
             Parameter("r0", 1e5, 1e9),
             Parameter("steepness", *((0.25, 0.99) if steepness else (true_steepness,) * 2)),

@@ -46,12 +46,16 @@ def simulated(
     if values:
         seen = np.linspace(len(years) - 1, 0, values, endpoint=False).round()
         observed[:, ~np.isin(np.arange(len(years)), seen)] = np.nan
-    indices = Indices(
+    return replace(problem, indices=one_index(observed, sigma if stated else np.nan)), truth
+
+
+def one_index(observed, sigma):
+    """Of the first fleet, in one period. A `sigma` of NaN is estimated."""
+    return Indices(
         fleet=np.zeros(1, np.int64),
         observed=observed,
         period=np.zeros(observed.shape, np.int64),
-        sigma=np.full(observed.shape, sigma if stated else np.nan),
+        sigma=np.full(observed.shape, sigma),
         recorded=observed,
         names=("cpue",),
     )
-    return replace(problem, indices=indices), truth

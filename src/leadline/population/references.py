@@ -99,9 +99,8 @@ class References:
             return rate_that_leaves(self._stock, self._shares, of.fishing)
         if of.fishing == "unfished":
             return 0.0
-        return msy_and_crash_rates(self._stock, self._shares, self._models.productivity, of.shift)[
-            0
-        ]
+        productivity = self._models.productivity
+        return msy_and_crash_rates(self._stock, self._shares, productivity, of.shift)[0]
 
 
 def steady_values(models: OperatingModels, shares: Floats, steadies: tuple[Steady, ...]) -> Floats:

@@ -111,3 +111,8 @@ def _check_constraints(scenario: AssessmentScenario, projections: dict[str, Proj
         if constraint.year is not None and resolve_year(constraint.year, years[0] - 1) not in years:
             cause = f"should be a projected year, from {years[0]} to {years[-1]}"
             raise scenario.error(f"constraints.{name}.year", cause)
+
+
+def base_of(cases: list[Case]) -> Case:
+    """The one that speaks for all: the first that changes nothing, or else the first."""
+    return min(cases, key=lambda case: bool(case.scenario.changes))

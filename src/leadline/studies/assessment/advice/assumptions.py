@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from leadline.core.formatting import exact, listing, number
 from leadline.population.references import Steady
-from leadline.studies.assessment.case import Case
+from leadline.studies.assessment.case import Case, base_of
 from leadline.studies.assessment.keys.references import in_words
 from leadline.studies.assessment.keys.strategies import IndexTrend
 from leadline.studies.assessment.keys.study import AssessmentScenario
@@ -12,10 +12,7 @@ from leadline.studies.assessment.keys.study import AssessmentScenario
 
 def assumptions(cases: list[Case], labels: Mapping[int, str]) -> Iterator[str]:
     """`cases` are those on which the advice rests, and `labels` are the years'."""
-    behind, base = (
-        [case.scenario for case in cases],
-        min(cases, key=lambda c: bool(c.scenario.changes)),
-    )
+    behind, base = [case.scenario for case in cases], base_of(cases)
     for strategy in base.projections:
         yield from _decided(base, strategy, labels)
         yield from _fixed_fleets(base, strategy)

@@ -219,11 +219,8 @@ class Advice:
 
     def _assumptions(self) -> Iterator[str]:
         if "strategies" in self._tables:
-            behind = [s for s in self._named if s.name in self._members]
-            behind = behind or [s for s in self._named if s.name == self._base]
-            yield from assumptions(
-                [self._cases[scenario.name] for scenario in behind], self._labels
-            )
+            behind = [self._cases[name] for name in self._members or [self._base]]
+            yield from assumptions(behind, self._labels)
 
     def _strategies(self) -> Iterator[tuple[Any, str]]:
         """Each strategy, with the ensemble or else the first scenario that can speak for it."""

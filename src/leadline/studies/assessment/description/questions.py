@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from leadline.core.formatting import exact
+from leadline.population.references import OF_FISHING
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.advice.curves import Grid
 from leadline.studies.assessment.advice.reach import first_effect
@@ -114,7 +115,7 @@ def _threshold_warnings(case: Case) -> Iterator[str]:
     for name, event in case.scenario.settings.events.items():
         for condition in event.conditions:
             threshold = condition.comparison[1]
-            is_stock = condition.quantity not in ("harvest_rate", "catch")
+            is_stock = condition.quantity not in OF_FISHING
             if condition.of is None and is_stock and 0 < threshold <= min(2, greatest_t):
                 yield (
                     f"Event {name} compares {condition.quantity} with an amount of "

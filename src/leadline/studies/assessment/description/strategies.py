@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from leadline.core.formatting import exact, number
-from leadline.population.references import Steady
+from leadline.population.references import OF_FISHING, Steady
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.references import is_year
@@ -47,7 +47,7 @@ def _idle_strategy(case: Case, name: str) -> Iterator[str]:
     projection, strategy = case.projections[name], case.scenario.settings.strategies[name]
     last, years = projection.years[-1], len(projection.years) - projection.rule.decided
     quantities = {test.quantity for test in projection.criteria.comparisons()}
-    if years == 1 and quantities - {"harvest_rate", "catch"}:
+    if years == 1 and quantities.difference(OF_FISHING):
         yield (
             f"Strategy {name} first sets a catch in {last}, the last projected year. Biomass "
             "is read before that catch, so no level changes it. Make projection.until later."

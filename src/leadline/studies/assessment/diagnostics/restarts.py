@@ -78,7 +78,7 @@ def _ends(fits: Fits) -> Arrays:
         "productivity": fits.productivity,
         "initial_f": fits.initial_f,
         "mature_biomass": fits.mature_biomass_t[:, -1],
-        "mature_depletion": fits.mature_biomass_t[:, -1] / fits.unfished_mature_biomass_t,
+        "mature_depletion": fits.last_depletion,
         "nll": fits.nll,
     }
 

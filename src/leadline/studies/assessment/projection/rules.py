@@ -91,7 +91,7 @@ class HarvestRule:
         return self.unit.multiple if is_known else None
 
     def binds(self, fleets: int) -> Flags:
-        return ~np.isin(np.arange(fleets), list(self.fixed_fleets))
+        return _all_but(self.fixed_fleets, fleets)
 
 
 def read_rule(
@@ -99,9 +99,10 @@ def read_rule(
 ) -> HarvestRule:
     strategy, key = scenario.settings.strategies[name], f"strategies.{name}"
     fixed = _fixed_fleets(scenario, key, strategy, fishery)
-    bound = ~np.isin(np.arange(len(fishery.catch_t)), list(fixed))
+    bound = _all_but(fixed, len(fishery.catch_t))
     today = Today(scenario.settings, fishery, bound)
-    (standing_t, *decided_t), step = _start(scenario, key, strategy, today.quota_t(), years)
+    current_t = today.quota_t()
+    standing_t, decided_t, step = _start(scenario, key, strategy, current_t, years)
     of = read_reference(scenario, f"{key}.of", strategy.QUANTITY, strategy.of, fishery, bound)
     unit = Target(strategy.QUANTITY, 1.0, of)
     if unit.quantity == "catch" and isinstance(of, Past):
@@ -109,9 +110,9 @@ def read_rule(
     elif isinstance(of, Past):
         unit = replace(unit, multiple=1 / today.overrun)
     rule = HarvestRule(
-        *_plan(strategy, [standing_t, *decided_t], step, len(years)),
+        *_plan(strategy, standing_t, decided_t, step, len(years)),
         first_response=len(years) if unit.quantity == "catch" else len(decided_t),
-        current_catch_t=today.quota_t(),
+        current_catch_t=current_t,
         standing_t=standing_t,
         whole_catch_t=float(fishery.catch_t[:, -1].sum()),
         unit=unit,
@@ -130,14 +131,18 @@ def read_rule(
     return rule
 
 
+def _all_but(fixed: dict[int, Target], fleets: int) -> Flags:
+    return ~np.isin(np.arange(fleets), list(fixed))
+
+
 def _start(
     scenario: AssessmentScenario,
     key: str,
     strategy: strategies.Strategy,
     current_t: float,
     years: range,
-) -> tuple[list[float], int]:
-    """The catches from the last year of data until the rule acts, and the years it has then run."""
+) -> tuple[float, list[float], int]:
+    """The standing catch, those that follow until the rule acts, and the years it has then run."""
     written = strategy.first_year
     first = years[0] if written is None else resolve_year(written, years[0] - 1)
     if first > years[0]:
@@ -158,20 +163,19 @@ def _start(
         if wait >= len(years):
             cause = f"the next review, in {years[0] + wait}, is after the projection ends"
             raise scenario.error(f"{key}.review_interval", cause)
-        return [standing_t] * (1 + wait), step + wait
-    return [standing_t, *decided_t], step
+        return standing_t, [standing_t] * wait, step + wait
+    return standing_t, decided_t, step
 
 
 def _plan(
-    strategy: strategies.Strategy, standing_t: list[float], step: int, years: int
+    strategy: strategies.Strategy, standing_t: float, decided_t: list[float], step: int, years: int
 ) -> tuple[Floats, Floats]:
-    """`fixed_t` and `per_level`. `standing_t` is as `_start` gives it."""
-    decided_t = standing_t[1:]
+    """`fixed_t` and `per_level`."""
     ahead = np.arange(years - len(decided_t))
     fixed_t, per_level = np.zeros(len(ahead)), np.ones(len(ahead))
     if isinstance(strategy, strategies.CatchSchedule) and strategy.phase_in_years:
         per_level = np.minimum((ahead + 1) / max(strategy.phase_in_years - step, 1), 1)
-        fixed_t = (1 - per_level) * standing_t[-1]
+        fixed_t = (1 - per_level) * [standing_t, *decided_t][-1]
     elif isinstance(strategy, strategies.CatchSchedule) and strategy.multipliers:
         per_level = np.take(np.array(strategy.multipliers, float), step + ahead, mode="clip")
     return np.append(decided_t, fixed_t), np.append(np.zeros(len(decided_t)), per_level)

@@ -14,7 +14,7 @@ from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.scenarios.study import Study
 from leadline.studies.assessment.advice.curves import Grid, Risk
-from leadline.studies.assessment.case import Case, Work
+from leadline.studies.assessment.case import Case, Work, base_of
 from leadline.studies.assessment.keys.references import is_year
 from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.projection.percentiles import PERCENTILES, Percentiles
@@ -84,8 +84,7 @@ class Ensemble:
 
     @property
     def base(self) -> Case:
-        """The member that speaks for all: the first that changes nothing, or else the first."""
-        return min(self.members, key=lambda case: bool(case.scenario.changes))
+        return base_of(self.members)
 
     def add(self, projected: Projected, msy_t: float) -> None:
         scenario = projected.case.scenario

@@ -10,7 +10,7 @@ from leadline.core.arrays import Arrays, Floats
 from leadline.core.formatting import exact
 from leadline.population.operating_models import gathered
 from leadline.population.reference_points import ReferencePoints
-from leadline.population.references import QUANTITIES, Steady
+from leadline.population.references import OF_FISHING, QUANTITIES, Steady
 from leadline.results.finished import Finding, advice_on
 from leadline.results.intervals import estimates
 from leadline.studies.assessment.case import Case
@@ -45,7 +45,7 @@ def _name(quantity: str, steady: Steady) -> str:
     """As the usual points are named. Blank for the catch and the rate of an unfished stock."""
     prefix = "shifted_" * (steady.shift != 1)
     if steady.fishing == "unfished":
-        return f"{prefix}unfished_{quantity}" * (quantity not in ("catch", "harvest_rate"))
+        return f"{prefix}unfished_{quantity}" * (quantity not in OF_FISHING)
     if steady.fishing == "msy":
         return prefix + ("msy" if quantity == "catch" else f"{quantity}_at_msy")
     return f"{prefix}{quantity}_at_spr{100 * steady.fishing:g}"

@@ -69,7 +69,8 @@ class Projected:
         levels, rule = self.risk.grid.levels, self.case.projections[self.strategy].rule
         return levels[0] if len(levels) == 1 or not rule.has_level else None
 
-    def next_catches(self) -> Floats | None:
+    @cached_property
+    def next_catches_t(self) -> Floats | None:
         """[percentile, level]"""
         if not (self.percentiles and self.next_year in self.percentiles.years):
             return None
@@ -93,7 +94,7 @@ class Projected:
             made["safe_catch"] = tables.safe_catch_table(labels, self.safe)
         if self.percentiles:
             made["percentiles"] = self.percentiles.table(scenario, self.strategy)
-        if self.percentiles and (catch_t := self.next_catches()) is not None:
+        if self.percentiles and (catch_t := self.next_catches_t) is not None:
             year = self.next_year
             columns = options(self.case, self.strategy, risk, self.percentiles, year, catch_t)
             table = options_table(labels, year, columns, risk, self.advised_level, self.constraints)
@@ -112,7 +113,7 @@ class Projected:
         if cause:
             yield cause
         levels = self.risk.grid.levels
-        if (level := self.advised_level) is not None and (each := self.next_catches()) is not None:
+        if (level := self.advised_level) is not None and (each := self.next_catches_t) is not None:
             catch_t = np.array([np.interp(level, levels, row) for row in each])
             yield from unknown_stock(self.case, self.strategy, self.next_year, catch_t)
         if safe is None or safe.outcome == "none":

@@ -98,9 +98,7 @@ def judge_centre(scenario: str, best: Fits, sample: Fits, chains: int = 0) -> li
     """Whether the best fit is among the replicates, on which the risks rest."""
     if chains and sample.innovations.any():
         return []  # over so many parameters, the mode is no typical stock
-    (estimate,), others = (
-        fits.mature_biomass_t[:, -1] / fits.unfished_mature_biomass_t for fits in (best, sample)
-    )
+    (estimate,), others = best.last_depletion, sample.last_depletion
     count, middle = len(others), float(np.median(others))
     above, below = (int(np.sum(sign * (others - estimate) > 1e-4 * estimate)) for sign in (1, -1))
     most = max(above, below)

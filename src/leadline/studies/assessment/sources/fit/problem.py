@@ -151,6 +151,11 @@ class Fits(OperatingModels):
     fitted_index: Floats
     """[index, year] what the model expects; NaN where it can expect nothing."""
 
+    @property
+    def last_depletion(self) -> Floats:
+        """Of mature biomass, at the start of the year after the data."""
+        return self.mature_biomass_t[:, -1] / self.unfished_mature_biomass_t
+
     @classmethod
     def of(cls, problem: Problem, parts: Iterable[Arrays], count: int = 1) -> Self:
         """The first replicates in these stored units."""

@@ -32,7 +32,7 @@ def judge_intervals(
 
 def rivals(problem: Problem, optima: Fits) -> list[int]:
     """The optima that fit almost as well as the best, each with a clearly different depletion."""
-    depletion, kept = _depletion(optima), [0]
+    depletion, kept = optima.last_depletion, [0]
     most = optima.nll[0] + PLAUSIBLE[sum(p.estimated for p in problem.parameters)]
     for other in np.flatnonzero(optima.nll <= most).tolist():
         low, high = np.sort(np.broadcast_arrays(depletion[kept], depletion[other]), axis=0)
@@ -41,14 +41,10 @@ def rivals(problem: Problem, optima: Fits) -> list[int]:
     return kept[1:]
 
 
-def _depletion(fits: Fits) -> Floats:
-    return fits.mature_biomass_t[:, -1] / fits.unfished_mature_biomass_t
-
-
 def _rival_findings(
     scenario: AssessmentScenario, problem: Problem, optima: Fits, sample: Fits | None
 ) -> Iterator[Finding]:
-    depletion, biomass_t = _depletion(optima), optima.mature_biomass_t[:, -1]
+    depletion, biomass_t = optima.last_depletion, optima.mature_biomass_t[:, -1]
     for rival in rivals(problem, optima):
         text = (
             f"Another fit is only {optima.nll[rival] - optima.nll[0]:.2f} worse in log-likelihood, "
@@ -77,7 +73,7 @@ def _left_out(depletion: float, sample: Fits | None) -> Iterator[str]:
     if not sample:
         yield "There are no replicates, so the advice does not allow for it."
         return
-    lower, upper = np.percentile(_depletion(sample), (2.5, 97.5), method="weibull")
+    lower, upper = np.percentile(sample.last_depletion, (2.5, 97.5), method="weibull")
     if not lower <= depletion <= upper:
         yield (
             f"It lies outside the 95% interval, {percent(lower)} to {percent(upper)}, so the "
@@ -95,14 +91,14 @@ def _opposite(scenario: AssessmentScenario, optima: Fits, rival: int) -> Iterato
         "pup_production": spawning,
     }
     for name, event in scenario.settings.events.items():
-        for part in event.parts or [event]:
+        for part in event.conditions:
             if part.quantity in series and part.of in ("unfished", None):
                 history, unfished = series[part.quantity]
                 now = history[:, -1] / (unfished if part.of else 1)
                 if (now[0] < part.comparison[1]) != (now[rival] < part.comparison[1]):
                     yield f"The two are on opposite sides of the threshold of event '{name}'."
                     return
-    low, high = np.sort(_depletion(optima)[[0, rival]])
+    low, high = np.sort(optima.last_depletion[[0, rival]])
     if high > OPPOSITE_RATIO * low:
         yield "Stocks so far apart call for different advice."
 
