@@ -42,7 +42,8 @@ def test_nothing_that_was_released_is_gone_and_nothing_more_is_needed(release, t
 def test_each_table_is_as_its_kind_declares_it(kind, runs):
     declared = kind_named(kind)
     specs = {**declared.tables, **declared.tables_of_checks}
-    tables = {n: t for n, t in runs[kind].tables.items() if n not in ("scenarios", "sensitivity")}
+    made = (pair for run in runs.values() if run.kind == kind for pair in run.tables.items())
+    tables = {n: t for n, t in made if n not in ("scenarios", "sensitivity")}
     assert tables.keys() == specs.keys()
     for name, table in tables.items():
         spec = specs[name]
@@ -52,7 +53,7 @@ def test_each_table_is_as_its_kind_declares_it(kind, runs):
         assert {column for column in table if column.endswith("mc_se")} <= errors, name
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "assessment with compositions"])
 def test_a_run_does_not_differ_from_itself(kind, runs):
     tables = compare({"old": runs[kind], "new": runs[kind]}).tables
     verdicts = {verdict for table in tables.values() for verdict in table.get("verdict", ())}

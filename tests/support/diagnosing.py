@@ -25,9 +25,10 @@ def with_survey(problem, other):
     """With the index of `other` as a second one."""
     joined = {
         name: np.concatenate([getattr(problem.indices, name), getattr(other.indices, name)])
-        for name in ("fleet", "observed", "period", "sigma", "recorded")
+        for name in ("observed", "period", "sigma", "recorded")
     }
-    return with_indices(problem, names=("cpue", "survey"), **joined)
+    surveys = problem.indices.surveys + other.indices.surveys
+    return with_indices(problem, names=("cpue", "survey"), surveys=surveys, **joined)
 
 
 def without_indices(problem):

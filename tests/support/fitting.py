@@ -3,7 +3,7 @@
 import numpy as np
 
 from leadline.studies.assessment.fishery import read_fishery
-from leadline.studies.assessment.sources.fit.problem import build_problem
+from leadline.studies.assessment.sources.fit.build import build_problem
 from leadline.studies.assessment.sources.fit.summary import summarise_fit
 from leadline.studies.assessment.sources.fit.surface import Surface
 from leadline.studies.assessment.sources.fit.work import best_fit, replicate_source

@@ -49,6 +49,7 @@ class PlainStock:
     def equilibrium(self, initial_f, selectivity=1.0):
         """Finds the depletion at which the stock just replaces its recruits."""
         fishing = -np.log1p(np.expm1(-initial_f) * selectivity)
+        fishing = initial_f * selectivity if self.stock.is_continuous else fishing
 
         def numbers(depletion):
             shape = self.per_recruit(self.mortality(depletion) + fishing)
@@ -72,6 +73,17 @@ def plain_multipliers(problem, residuals):
     return np.concatenate([[*by_age[: count - 1], 1] for count in counts]), cohorts[-years - 1 :]
 
 
+def baranov(stock, numbers, mortality, catch_t):
+    """[class] the F at which the fleets take their catches, by substitution."""
+    fishing = 0
+    for _ in range(500):
+        mean = numbers * -np.expm1(-mortality - fishing) / (mortality + fishing)
+        before, rates = fishing, 1000 * catch_t / (stock.gears.catch_weight_kg @ mean)
+        if np.array_equal(fishing := rates @ stock.gears.selectivity, before):
+            break
+    return fishing
+
+
 def plain_history(problem, r0, productivity, initial_f=0.0, residuals=0.0):
     stock, catch_t = problem.stock, problem.fishery.catch_t
     plain = PlainStock(stock, r0, productivity)
@@ -79,10 +91,17 @@ def plain_history(problem, r0, productivity, initial_f=0.0, residuals=0.0):
     fleet = problem.initial_fleet
     selected = 1 if fleet is None else stock.gears.selectivity[fleet]
     numbers, exploitable_t, harvest_rate = [plain.equilibrium(initial_f, selected) * first], [], []
+    met = []
     for year in range(catch_t.shape[1] + 1):
         now = numbers[-1]
         mortality = plain.mortality(plain.depletion(now))
         present = now * np.exp(-mortality / 2) if stock.catch_timing == "mid" else now
+        if stock.is_continuous:
+            fishing = baranov(stock, now, mortality, catch_t[:, year : year + 1].sum(axis=1))
+            present = now * -np.expm1(-mortality - fishing) / (mortality + fishing)
+        met.append({})
+        for time in {each.time for each in (*problem.indices.surveys, *problem.compositions.sets)}:
+            met[-1][time] = present if time is None else now * np.exp(-time * (mortality + fishing))
         exploitable_t.append(stock.gears.catch_weight_kg @ present / 1000)
         if year == catch_t.shape[1]:
             break
@@ -94,6 +113,7 @@ def plain_history(problem, r0, productivity, initial_f=0.0, residuals=0.0):
         else:
             harvest_rate.append(rates.sum())
             fished *= stock.max_harvest_rate / max(rates.sum(), stock.max_harvest_rate)
+        fished = -np.expm1(-fishing) if stock.is_continuous else fished
         after = plain.age(now * (1 - fished) * np.exp(-mortality))
         recruits = plain.recruits(now if stock.recruitment_lag else after) * multipliers[year + 1]
         after[plain.youngest] = recruits / len(plain.youngest)
@@ -101,6 +121,7 @@ def plain_history(problem, r0, productivity, initial_f=0.0, residuals=0.0):
     numbers = np.array(numbers)
     return SimpleNamespace(
         numbers=numbers[-1],
+        met=met[:-1],
         total_biomass_t=numbers @ stock.weight_kg / 1000,
         mature_biomass_t=numbers @ stock.mature_weight_kg / 1000,
         spawning_output=numbers @ stock.spawning_output,
@@ -117,18 +138,26 @@ def plain_fit(problem, r0, productivity, initial_f=0.0, residuals=0.0):
     """The history, with its fitted indices and its objective."""
     fit, indices = plain_history(problem, r0, productivity, initial_f, residuals), problem.indices
     fit.nll = 0.0
-    fit.fitted_index = fit.exploitable_biomass_t[indices.fleet, :-1]
-    fit.index_sigma = indices.sigma.copy()
-    for index, observed in enumerate(indices.observed):
-        for period in np.unique(indices.period[index]):
-            years = indices.period[index] == period
-            seen = years & ~np.isnan(observed)
-            ratio = np.log(observed[seen] / fit.fitted_index[index, seen])
-            if np.isnan(indices.sigma[index]).any():
-                fit.index_sigma[index, years] = 0.2 if problem.variation else ratio.std()
-            sigma = fit.index_sigma[index, seen]
-            log_q = np.average(ratio, weights=sigma**-2)
-            fit.fitted_index[index, years] *= np.exp(log_q)
+    gears, fit.index_sigma = problem.stock.gears, indices.sigma.copy()
+    fit.fitted_index = np.zeros(indices.observed.shape)
+    for row, survey in zip(fit.fitted_index, indices.surveys, strict=True):
+        each = gears.selectivity if survey.counts_fish else gears.catch_weight_kg / 1000
+        row[:] = [year[survey.time] @ each[survey.fleet] for year in fit.met]
+    owners = [
+        n if it.shares_with is None else it.shares_with for n, it in enumerate(indices.surveys)
+    ]
+    for owner in set(owners):
+        for period in np.unique(indices.period[owner]):
+            cells = (indices.period == period) & np.equal(owners, owner)[:, None]
+            seen = cells & ~np.isnan(indices.observed)
+            ratio, known = np.log(indices.observed / fit.fitted_index)[seen], indices.surveys[owner]
+            weights = np.nan_to_num(indices.sigma[seen], nan=1) ** -2
+            log_q = np.log(known.catchability or np.exp(np.average(ratio, weights=weights)))
+            if np.isnan(indices.sigma[owner]).any():
+                scatter = np.sqrt(np.mean((ratio - log_q) ** 2))
+                fit.index_sigma[cells] = 0.2 if problem.variation else scatter
+            sigma = fit.index_sigma[seen]
+            fit.fitted_index[cells] *= np.exp(log_q)
             fit.nll += np.sum(np.log(2 * np.pi * sigma**2) + ((ratio - log_q) / sigma) ** 2) / 2
     for parameter, value in zip(problem.parameters, (r0, productivity, initial_f), strict=True):
         if prior := parameter.prior:

@@ -124,6 +124,8 @@ class Population:
         self.unfished = r0[..., None] * stock.unfished_per_recruit
         self.older_weight = stock.weight_kg.copy()
         self.older_weight[self.youngest] = 0
+        self.fishing = 0
+        """[..., class] F, if that is continuous."""
 
     def state(self, numbers=None):
         numbers = self.numbers if numbers is None else numbers
@@ -140,12 +142,30 @@ class Population:
         relief = self.productivity * (1 - self.relative(self.older_weight))
         return self.stock.natural_mortality * (1 - relief[..., None] * self.stock.compensating)
 
-    def at_catch(self):
+    def settle(self, asked):
+        """Finds continuous fishing by substitution. `asked` gives the catches as things stand."""
+        for _ in range(2000 * self.stock.is_continuous):
+            catch_t, cap, before = asked(), self.stock.max_harvest_rate, self.fishing
+            allowed = cap / np.maximum(self.harvest_rate(catch_t), cap)[..., None]
+            self.fishing = (allowed * catch_t / self.exploitable_t()) @ self.stock.gears.selectivity
+            if np.allclose(self.fishing, before, rtol=1e-11, atol=1e-300):
+                break
+        return asked()
+
+    def at_catch(self, survey_time=None):
+        if self.stock.is_continuous:
+            total = self.mortality() + self.fishing
+            mean = -np.expm1(-total) / total
+            return self.numbers * (mean if survey_time is None else np.exp(-survey_time * total))
         mid_year = self.stock.catch_timing == "mid"
         return self.numbers * np.exp(-self.mortality() * mid_year / 2)
 
     def exploitable_t(self, gears=None):
         return self.at_catch() @ (gears or self.stock.gears).catch_weight_kg.T / 1000 + 1e-30
+
+    def surveyed(self, survey, gears):
+        each = gears.selectivity if survey.counts_fish else gears.catch_weight_kg / 1000
+        return self.at_catch(survey.time) @ each[survey.fleet] + 1e-30
 
     def harvest_rate(self, catch_t):
         rates = catch_t / self.exploitable_t()
@@ -156,12 +176,15 @@ class Population:
     def live_a_year(self, catch_t, luck):
         """Gives the catch achieved. `catch_t` is by fleet."""
         stock, cap = self.stock, self.stock.max_harvest_rate
-        rates = catch_t / self.exploitable_t()
+        rates = self.settle(lambda: catch_t) / self.exploitable_t()
         wanted = rates @ stock.gears.selectivity
         by_age = stock.harvest_rate_of == "most_fished_age"
         allowed = cap / np.maximum(wanted if by_age else rates.sum(-1, keepdims=True), cap)
+        if stock.is_continuous:
+            allowed = cap / np.maximum(self.harvest_rate(catch_t), cap)[..., None]
         landed = (self.at_catch() * (rates @ stock.gears.catch_weight_kg) * allowed).sum(-1) / 1000
-        alive = self.numbers * np.maximum(1 - wanted * allowed, 0) * np.exp(-self.mortality())
+        left = np.exp(-self.fishing) if stock.is_continuous else np.maximum(1 - wanted * allowed, 0)
+        alive = self.numbers * left * np.exp(-self.mortality())
         lagged = self.recruits()
         self.numbers = np.zeros_like(alive)
         for sex in stock.groups():
@@ -193,7 +216,8 @@ def settled(stock, r0, productivity, shares, rate, shift=1):
     fish = Population(stock, r0, productivity, r0[..., None] * stock.unfished_per_recruit)
     for _ in range(3000):
         before = fish.numbers
-        fish.live_a_year((rate / fish.harvest_rate(shares))[..., None] * shares, shift)
+        catch_t = fish.settle(lambda: (rate / fish.harvest_rate(shares))[..., None] * shares)
+        fish.live_a_year(catch_t, shift)
         if np.allclose(fish.numbers, before, rtol=1e-12, atol=0):
             break
     return fish
@@ -208,16 +232,19 @@ def invent_replicates(case, count=3, fished=True, stock=None):
     )
     residuals = random.normal(0, 0.4, (count, years)) * (problem.residual_sigma > 0)
     fish = Population(stock, r0, productivity, r0[..., None] * stock.unfished_per_recruit)
-    series = []
+    series, survey = [], problem.indices.surveys[0]
     for catch_t, luck in zip(
         case.fishery.catch_t.T * fished, np.exp(np.roll(residuals, -1, 1)).T, strict=True
     ):
-        series.append(fish.state() | {"x": fish.exploitable_t(), "u": fish.harvest_rate(catch_t)})
+        fish.settle(partial(np.asarray, catch_t))
+        now = {"x": fish.exploitable_t(), "u": fish.harvest_rate(catch_t)}
+        series.append(fish.state() | now | {"surveyed": fish.surveyed(survey, stock.gears)})
         fish.live_a_year(catch_t, luck[:, None])
     series.append(fish.state() | {"x": fish.exploitable_t(), "u": np.zeros((count, 1))})
-    past = {name: np.stack([year[name][:, 0] for year in series], axis=-1) for name in series[0]}
+    past = {name: np.stack([year[name][:, 0] for year in series], axis=-1) for name in series[-1]}
+    surveyed = np.stack([year["surveyed"] for year in series[:-1]], axis=-1)
     catchability = random.uniform(0.9e-3, 1.1e-3, (count, 1))
-    error = problem.indices.observed / (catchability[..., None] * past["x"][:, :1, :-1])
+    error = problem.indices.observed / (catchability[..., None] * surveyed)
     return OperatingModels(
         shared=stock,
         own={},
@@ -236,6 +263,7 @@ def invent_replicates(case, count=3, fished=True, stock=None):
         recruits=np.zeros((count, years + 1)),
         exploitable_biomass_t=past["x"],
         harvest_rate=past["u"][:, :-1],
+        surveyed=surveyed,
         index_error=np.nan_to_num(error, nan=1),
         catchability=catchability,
         index_sigma=np.tile(random.uniform(0.1, 0.3, (count, 1, 1)), years),

@@ -50,7 +50,9 @@ def small_runs(folder):
         released_csv="group,age,released,months_observed\nold,1,100,30\n",
         recaptured_csv="group,months_at_liberty,recaptured\nold,3,9\nold,15,2\n",
     )
+    sampled = finished("bream", folder / "sampled", scenarios=["base"], replicates=0, trials=8)
     return {
+        "assessment with compositions": sampled,
         "assessment": leadline.diagnose(folder / "assessment", restarts=4, workers=1),
         "life_table": finished(tagged, folder / "life_table", replicates=200),
         "productivity": finished("queensland", folder / "productivity"),
@@ -153,7 +155,7 @@ def _walk(node, tables, path, facts):
     elif keys := node.get("properties"):
         form = "".join(f"({keys[k]['const']})" for k in _CHOOSING if "const" in keys.get(k, {}))
         heading = path.rstrip(". ") + form
-        facts[heading + NEEDS] |= set(node.get("required", ()))
+        facts[heading + NEEDS] |= set(node.get("required", ())) - {"bounds"}  # which names a form
         for name, inner in keys.items():
             default = "" if inner.get("default") is None else f"={_word(inner['default'])}"
             facts[heading].add(name + default)

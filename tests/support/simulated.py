@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.indices import Indices
+from leadline.studies.assessment.indices import Indices, Survey
 from leadline.studies.assessment.sources.fit.parameters import Parameter
 from tests.support.fitting import problem_of
 from tests.support.plain_fit import plain_history
@@ -52,7 +52,7 @@ def simulated(
 def one_index(observed, sigma):
     """Of the first fleet, in one period. A `sigma` of NaN is estimated."""
     return Indices(
-        fleet=np.zeros(1, np.int64),
+        surveys=(Survey(0),),
         observed=observed,
         period=np.zeros(observed.shape, np.int64),
         sigma=np.full(observed.shape, sigma),

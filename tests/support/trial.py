@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -151,7 +151,8 @@ class Trial:
         parameters = replicates.r0[:, None], replicates.productivity[:, None]
         fish = Population(self.stock, *parameters, numbers)
         observed = self.case.source.indices.observed[0]
-        fitted = replicates.catchability * replicates.exploitable_biomass_t[:, 0, :-1]
+        survey = self.case.source.indices.surveys[0]
+        fitted = replicates.catchability * replicates.surveyed[:, 0]
         index = list(np.where(np.isnan(observed), fitted, observed).T[..., None])
         recorded = getattr(self.rule, "follows", "") == "recorded"
         gain = 1 + self.settings.indices["cpue"].efficiency_creep * recorded
@@ -163,13 +164,13 @@ class Trial:
             wanted = self._wanted(level * self._unit, year, quota, fish, index)
             wanted = np.broadcast_to(wanted, numbers.shape[:2])
             quota = self._restrained(wanted, year, quota, fish)
-            expected = (
-                replicates.catchability * fish.exploitable_t(self.replicates.shared.gears)[..., 0]
-            )
-            index.append(expected * noise.index[:, year] * gain ** len(index))
-            catch_t = (quota * noise.implementation[:, year])[..., None] * self.own_shares
-            catch_t += self._fixed["catch"] + self._fixed["harvest_rate"] * fish.exploitable_t()
+            fish.settle(partial(self._catches, fish, quota))
             rate_set = fish.harvest_rate(quota[..., None] * self.own_shares)
+            catch_t = fish.settle(
+                partial(self._catches, fish, quota * noise.implementation[:, year])
+            )
+            expected = replicates.catchability * fish.surveyed(survey, replicates.shared.gears)
+            index.append(expected * noise.index[:, year] * gain ** len(index))
             now = fish.state() | {
                 "wanted": wanted,
                 "catch_set": quota,
@@ -181,6 +182,15 @@ class Trial:
             years.append(now | {"catch": fish.live_a_year(catch_t, luck)})
         return {name: np.stack([year[name] for year in years], axis=1) for name in years[0]}
 
+    def _catches(self, fish, own_t):
+        """By fleet, when the rule's fleets ask for this much."""
+        fixed_t = self._fixed["catch"] + self._fixed["harvest_rate"] * fish.exploitable_t()
+        return own_t[..., None] * self.own_shares + fixed_t
+
+    def _catch_at(self, rate, fish):
+        fish.settle(lambda: self._catches(fish, rate / fish.harvest_rate(self.own_shares)))
+        return rate / fish.harvest_rate(self.own_shares)
+
     def _step(self, year):
         """The rule's years so far, by the calendar. Negative among the decided catches."""
         now = self.projection.years[year]
@@ -190,7 +200,6 @@ class Trial:
         rule, step = self.rule, self._step(year)
         if step < 0:
             return rule.decided_catch_t[step]
-        full = level / fish.harvest_rate(self.own_shares)
         match rule.rule:
             case "constant_catch":
                 return level
@@ -199,17 +208,18 @@ class Trial:
             case "catch_schedule":
                 return standing + (level - standing) / max(rule.phase_in_years - step, 1)
             case "constant_harvest_rate":
-                return full
+                return self._catch_at(level, fish)
             case _ if step % rule.review_interval:
                 return standing
             case "hockey_stick":
                 share = np.interp(self._seen(year, fish), [rule.limit, rule.trigger], [0, 1])
-                return full * self._noise.biomass[:, year] * share
+                return self._catch_at(level * share, fish) * self._noise.biomass[:, year]
             case "index_trend" if self._is_start(year):
                 return level
         years = [y for y in range(len(index))[-rule.trend_years :] if self._has_value(2000 + y)]
         if len(years) < 2:
             return standing
+        full = fish.numbers[..., 0]
         recent = np.log(np.broadcast_arrays(full, *(index[y] for y in years))[1:])
         slope = np.polyfit(years, recent.reshape(len(recent), -1), 1)[0]
         return standing * (1 + rule.gain * slope.reshape(full.shape))

@@ -71,5 +71,10 @@ def binned(length: Floats, sd: Floats, distribution: Distribution, edges: Floats
     """As `spread`, with each fish at the midpoint of its bin and the tails in the end bins."""
     ratio = edges[1:-1] / np.maximum(length[:, None], 1e-12)
     deviates = (np.log(ratio) if distribution == "lognormal" else ratio - 1) / sd[:, None]
-    below = (1 + _erf(deviates / math.sqrt(2))) / 2
-    return Lengths((edges[:-1] + edges[1:]) / 2, np.diff(below, prepend=0.0, append=1.0))
+    return Lengths((edges[:-1] + edges[1:]) / 2, normal_shares(deviates))
+
+
+def normal_shares(cuts: Floats) -> Floats:
+    """Of a standard normal variable: below the first cut, between each two, and above the last."""
+    below: Floats = (1 + _erf(cuts / math.sqrt(2))) / 2
+    return np.diff(below, prepend=0.0, append=1.0)

@@ -33,6 +33,7 @@ class Life(Record):
     survival: Floats
     """[class] from natural mortality."""
     survival_to_catch: Floats
+    """Under continuous fishing, the share alive on average."""
     fished: Floats
     surviving: Floats
     """[class] from natural mortality and the catch."""
@@ -213,7 +214,8 @@ def _fish(year: Year, life: Life, harvest_rate: float) -> None:
     for fleet in range(year.fleets):
         rate[fleet] *= scale
     for c in range(year.classes):
-        fished[c] = min(fished[c] * scale, 1.0)
+        asked = fished[c] * scale
+        fished[c] = -math.expm1(-asked) if year.continuous else min(asked, 1.0)
 
 
 @inlined
@@ -272,6 +274,9 @@ def _scale_mortality(year: Year, life: Life, scale: float) -> None:
 def _take_catch(year: Year, life: Life) -> float:
     """Fill in each fleet's exploitable biomass; return the yield per recruit."""
     yield_kg = 0.0
+    for c in range(year.classes if year.continuous else 0):
+        dying = 1 - life.surviving[c]
+        life.survival_to_catch[c] = dying / -math.log(life.surviving[c]) if dying else 1.0
     for fleet in range(year.fleets):
         biomass = 1e-100
         for c in range(year.classes):

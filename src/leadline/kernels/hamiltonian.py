@@ -11,12 +11,14 @@ import numpy as np
 
 from leadline.core.arrays import Floats, Ints
 from leadline.kernels.compiling import helper, inlined, kernel
-from leadline.kernels.gradient import Slopes, objective_gradient, sweep_back
-from leadline.kernels.history import INVERSE_R0, History, Model, simulate
+from leadline.kernels.gradient import objective_gradient, sweep_back
+from leadline.kernels.history import simulate
 from leadline.kernels.lanes import Lanes, Mask, count, full_like, maximum, minimum, where
 from leadline.kernels.lanes_math import exp, log
 from leadline.kernels.likelihood import Likelihood, Misfit, compare, predict
+from leadline.kernels.model import INVERSE_R0, History, Model
 from leadline.kernels.records import Record, Vectors
+from leadline.kernels.slopes import Slopes
 
 _TOLERANCE, _PATIENCE, _MOST_HISTORIES = 1e-6, 8, 120
 

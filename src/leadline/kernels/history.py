@@ -3,94 +3,22 @@
 Numbers and biomass are per unfished recruit, so r0 enters only as the divisor of the catch.
 """
 
-from dataclasses import dataclass
-
-from leadline.core.arrays import Flags, Floats
 from leadline.kernels.compiling import helper, inlined
+from leadline.kernels.continuous import apply_efforts, solve_efforts
 from leadline.kernels.lanes import Lanes, full_like, maximum, minimum, where
 from leadline.kernels.lanes_math import exp
-from leadline.kernels.records import Record, Vectors
+from leadline.kernels.model import INITIAL_F, INVERSE_R0, PRODUCTIVITY, History, Model
+from leadline.kernels.observing import observe
+from leadline.kernels.traits import derive_traits
 from leadline.kernels.year import (
     CAPPED_BEVERTON_HOLT,
     NATURAL_MORTALITY,
     NONE_LEFT,
     PUP_SURVIVAL,
-    Year,
     per_recruit,
     recruitment,
     relief,
 )
-
-INVERSE_R0, PRODUCTIVITY, INITIAL_F, RESIDUALS = range(4)
-"""The rows of a *point*. Each cohort's *innovation* follows the three parameters: the part of its
-log recruitment that does not carry over from the cohort before."""
-
-
-@dataclass(frozen=True)
-class Model(Year):
-    """The year, in the units of a history, and what was caught in each."""
-
-    years: int
-    weight_t: Floats
-    mature_weight_t: Floats
-    spawning_share: Floats
-    """One fish's spawning output, over the unfished stock's per recruit."""
-    biomass_share: Floats
-    """Its `older_weight_kg`, likewise."""
-    catch_weight_t: Floats
-    """[fleet, class]"""
-    catch_t: Floats
-    """[fleet, year]"""
-    needed: Flags
-    """[fleet, year + 1] where a catch or an index needs the exploitable biomass."""
-    fished_at_start: bool
-    initial_selectivity: Floats
-    """How much of the harvest before the data falls on each class."""
-    cohorts: int
-    """How many have an innovation in the point; 0 if recruitment is steady."""
-    earlier: int
-    """How many of those were born before the first year."""
-    autocorrelation: float
-    bias: float
-    """Taken from every log multiplier, to make their mean 1."""
-
-
-@dataclass(frozen=True)
-class History(Record):
-    """What `simulate` reads and writes."""
-
-    point: Vectors
-    multiplier: Vectors
-    """[earlier + year + 1] of each cohort's recruitment. Set to 1 beforehand."""
-    numbers: Vectors
-    """[class] at the end."""
-    survival: Vectors
-    """[class] from natural mortality. Set beforehand, for the forms that never change it."""
-    survival_to_catch: Vectors
-    """[class] likewise."""
-    fished: Vectors
-    """[class] the share caught in the year."""
-    exploitable_t: Vectors
-    """[fleet, year + 1]"""
-    fleet_rate: Vectors
-    """[fleet, year] catch over exploitable biomass."""
-    harvest_rate: Vectors
-    """[year]"""
-    parents: Vectors
-    """[year, 2] the spawning output and depletion that gave the next year's recruits."""
-    depletion: Vectors
-    """[year + 1] of ages 1 and up."""
-    trail: Vectors
-    """[year + 1, class] the numbers, if `trailed`."""
-    spawning_depletion: Vectors
-    """[year + 1] This and the next three are kept only when `detailed`."""
-    recruits: Vectors
-    total_biomass_t: Vectors
-    mature_biomass_t: Vectors
-    detailed: bool
-    trailed: bool
-    keeps_rates: bool
-    """Whether `fleet_rate` is given, and the recorded catches only say who fished when."""
 
 
 @helper
@@ -98,18 +26,16 @@ def simulate(model: Model, history: History) -> Lanes:
     """Run from the initial equilibrium to the start of the year after the data.
 
     Returns the shortfall: the greatest share of a year's catch that could not be taken. It is
-    negative when there was room to spare, and 1 if no initial equilibrium can be sustained.
+    negative when there was room to spare, and 1 if no initial equilibrium can be sustained. It is
+    also positive where a logistic curve would fall with size.
     """
     point = history.point
     years = model.years
-    recruits, spawning, depletion = _start(model, history)
-    shortfall = where(recruits > NONE_LEFT, -1e6, full_like(recruits, 1.0))
-    if model.cohorts:
-        spawning, depletion = _vary(model, history)
-        recruits *= history.multiplier[model.earlier]
+    recruits, spawning, depletion, shortfall = begin(model, history)
     for year in range(years + 1):
         if model.form == NATURAL_MORTALITY:
             compensate(model, history, depletion)
+        solve_efforts(model, history, year)
         _count_exploitable(model, history, year)
         if history.trailed:
             history.depletion[year] = depletion
@@ -121,6 +47,8 @@ def simulate(model: Model, history: History) -> Lanes:
             break
         attainable = fish(model, history, year)
         shortfall = maximum(1.0 - attainable, shortfall)
+        apply_efforts(model, history)
+        observe(model, history, year)
         next_spawning, next_depletion = _age(model, history, attainable)
         if not model.lagged:
             spawning, depletion = next_spawning, next_depletion
@@ -132,12 +60,26 @@ def simulate(model: Model, history: History) -> Lanes:
 
 
 @inlined
+def begin(model: Model, history: History) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Set the first year's numbers; return its recruits, spawning, depletion and shortfall."""
+    derive_traits(model, history)
+    recruits, spawning, depletion = _start(model, history)
+    shortfall = where(recruits > NONE_LEFT, -1e6, full_like(recruits, 1.0))
+    for curve in range(model.walls - model.years):
+        shortfall = maximum(history.order[curve] - 1.0, shortfall)
+    if model.cohorts:
+        spawning, depletion = _vary(model, history)
+        recruits *= history.multiplier[model.earlier]
+    return recruits, spawning, depletion, shortfall
+
+
+@inlined
 def _vary(model: Model, history: History) -> tuple[Lanes, Lanes]:
     """Set the multipliers, and apply them to the first year; return its spawning and depletion."""
     numbers, multiplier = history.numbers, history.multiplier
     deviation = spawning = depletion = full_like(numbers[0], 0.0)
     for cohort in range(model.cohorts):
-        deviation = deviation * model.autocorrelation + history.point[RESIDUALS + cohort]
+        deviation = deviation * model.autocorrelation + history.point[model.parameters + cohort]
         multiplier[cohort] = exp(deviation - model.bias)
     for group in range(model.groups):
         youngest, oldest = model.edges[group], model.edges[group + 1] - 1
@@ -193,15 +135,17 @@ def _per_recruit(model: Model, history: History) -> tuple[Lanes, Lanes]:
     """Under initial_f: one recruit's spawning output and depletion."""
     escape, surviving = exp(-history.point[INITIAL_F]), history.fished
     for c in range(model.classes):
-        surviving[c] = history.survival[c] * initial_escape(model, escape, c)
+        surviving[c] = history.survival[c] * initial_escape(model, history, escape, c)
     shares = model.spawning_share, model.biomass_share
     return per_recruit(model, surviving, full_like(escape, 1.0), history.numbers, *shares)
 
 
 @inlined
-def initial_escape(model: Model, escape: Lanes, c: int) -> Lanes:
+def initial_escape(model: Model, history: History, escape: Lanes, c: int) -> Lanes:
     """The share of a class left by the harvest before the data. `escape` is exp(−initial_f)."""
     selected = model.initial_selectivity[c]
+    if model.continuous:
+        return exp(-history.point[INITIAL_F] * selected)
     return maximum(escape * selected + (1.0 - selected), 0.0)
 
 
@@ -210,12 +154,12 @@ def compensate(model: Model, history: History, depletion: Lanes) -> None:
     """Survival under M × (1 − V (1 − D))."""
     survival, to_catch = history.survival, history.survival_to_catch
     factor = 1.0 - relief(history.point[PRODUCTIVITY], depletion)
-    mortality, half_year = -1.0, factor
+    half_year = factor
     for c in range(model.classes):
         if model.compensating[c]:
-            if model.natural_mortality[c] != mortality:  # most ages share one rate
-                mortality = model.natural_mortality[c]
-                half_year = exp(factor * (-0.5 * mortality))
+            history.mortality[c] = factor * model.natural_mortality[c]
+            if model.new_mortality[c]:  # most ages share one rate
+                half_year = exp(-0.5 * history.mortality[c])
             survival[c] = half_year * half_year
             if model.before_catch:
                 to_catch[c] = half_year
@@ -269,7 +213,8 @@ def _age(model: Model, history: History, attainable: Lanes) -> tuple[Lanes, Lane
     """Age the survivors; return the spawning output and depletion of ages 1 and up."""
     numbers, survival = history.numbers, history.survival
     fished = history.fished
-    taken = full_like(attainable, 1.0) if model.by_age else minimum(attainable, 1.0)
+    is_capped = model.by_age or model.continuous
+    taken = full_like(attainable, 1.0) if is_capped else minimum(attainable, 1.0)
     spawning = depletion = full_like(taken, 0.0)
     for group in range(model.groups):
         youngest, oldest = model.edges[group], model.edges[group + 1] - 1

@@ -18,11 +18,13 @@ from numba.extending import (
     infer_getattr,
     lower_getattr_generic,
     models,
+    overload,
     register_model,
     unbox,
 )
 
 from leadline.core.arrays import Flags, Floats, Ints
+from leadline.kernels.compiling import helper
 from leadline.kernels.lanes import LanesType, RowsType, primitive
 
 WIDTH = 16
@@ -75,9 +77,12 @@ class Record:
     def _numba_type_(self) -> "RecordType":
         return _type_of(type(self))
 
+    def as_dict(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy must not inherit addresses."""
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+        return type(self), tuple(self.as_dict().values())
 
 
 class RecordType(types.Type):  # type: ignore[misc]
@@ -132,3 +137,26 @@ def flat(typing: Any, vectors: Any) -> Any:
         return builder.bitcast(values[0], ir.DoubleType().as_pointer())
 
     return _IN_KERNELS[Floats](vectors), emit
+
+
+def only_for(record: type[Record], step: Callable[..., None]) -> Callable[..., None]:
+    """A helper that is compiled only where its first argument is this kind of record."""
+    compiled = helper(step)
+
+    def in_kernels(*arguments: Any) -> None:
+        raise TypeError(f"only a kernel can call {step.__name__}")
+
+    def run(*arguments: Any) -> None:
+        compiled(*arguments)
+
+    def skip(*arguments: Any) -> None:
+        pass
+
+    # Compiled functions are linked by name.
+    run.__qualname__, skip.__qualname__ = f"run_{step.__name__}", f"skip_{step.__name__}"
+
+    def choose(*arguments: Any) -> Callable[..., None]:
+        return run if arguments[0] == _type_of(record) else skip
+
+    overload(in_kernels, jit_options={"forceinline": True, "no_cfunc_wrapper": True})(choose)
+    return in_kernels

@@ -10,10 +10,11 @@ import numpy as np
 
 from leadline.core.arrays import Floats, Ints
 from leadline.kernels.compiling import helper, inlined, kernel
-from leadline.kernels.history import INVERSE_R0, History, Model, simulate
+from leadline.kernels.history import simulate
 from leadline.kernels.lanes import Lanes, full_like, maximum, minimum, where
 from leadline.kernels.lanes_math import exp, log
 from leadline.kernels.likelihood import Likelihood, Misfit, compare, predict
+from leadline.kernels.model import INVERSE_R0, History, Model
 from leadline.kernels.records import WIDTH, Record, Vectors, flat
 
 SIZE_SPREAD = 0.8
@@ -131,6 +132,6 @@ def _integrate_sigma(likelihood: Likelihood, misfit: Misfit) -> Lanes:
     """Flat priors on ln q and ln σ, integrated out, turn n/2 ln σ² into (n − 1)/2 ln σ²."""
     change = full_like(misfit.shortfall[0], 0.0)
     for period in range(likelihood.periods):
-        if likelihood.estimates_sigma[period]:
+        if likelihood.estimates_sigma[period] and not likelihood.is_absolute[period]:
             change += log(misfit.weight[likelihood.period_starts[period]])
     return change

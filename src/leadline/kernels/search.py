@@ -10,9 +10,10 @@ import numpy as np
 
 from leadline.core.arrays import Flags, Floats, Ints
 from leadline.kernels.compiling import helper, inlined, kernel
-from leadline.kernels.history import INVERSE_R0, History, Model, simulate
+from leadline.kernels.history import simulate
 from leadline.kernels.lanes import Lanes, Mask, count, full_like, maximum, minimum, sqrt, where
 from leadline.kernels.likelihood import IMPOSSIBLE, Likelihood, Misfit, compare, predict
+from leadline.kernels.model import INVERSE_R0, History, Model
 from leadline.kernels.records import WIDTH, Record, flat
 from leadline.kernels.search_slopes import (
     LINEAR,
@@ -181,8 +182,9 @@ def _strain(model: Model, history: History) -> tuple[Lanes, Lanes]:
     """What the springs add to the objective, and the load."""
     load = 1e-20 * history.point[INVERSE_R0]  # so that it follows r0 even with no catch
     springs = full_like(load, 0.0)
+    for wall in range(model.walls):
+        springs += spring(pressure_in(model, history, wall))
     for year in range(model.years):
-        springs += spring(pressure_in(model, history, year))
         load += history.harvest_rate[year]
     return springs, load
 
@@ -203,9 +205,9 @@ def _keep(
     point, best, pressure = history.point, scratch.best, scratch.best_pressure
     for k in range(scratch.size):
         point[free[k]] = best[k] = where(better, point[free[k]], best[k])
-    for year in range(scratch.years):
-        pressure[year] = where(better, pressure_in(model, history, year), pressure[year])
-        scratch.pressure[year] = pressure[year]
+    for wall in range(scratch.walls):
+        pressure[wall] = where(better, pressure_in(model, history, wall), pressure[wall])
+        scratch.pressure[wall] = pressure[wall]
     scratch.drift[0] = 0.0
     residual, weight = scratch.residual, scratch.weight
     for term in range(scratch.terms):
@@ -275,7 +277,7 @@ def _allow_for_bend(
 
     The step found from the shifted model follows a curved valley instead of climbing its side.
     """
-    size, terms, years = scratch.size, scratch.terms, scratch.years
+    size, terms, walls = scratch.size, scratch.terms, scratch.walls
     step, best = scratch.step, scratch.best
     step[0] = load / scratch.load[0] - 1.0
     drift = (history.point[INVERSE_R0] - best[0]) / best[0] - scratch.shear[0] * step[0]
@@ -291,8 +293,8 @@ def _allow_for_bend(
         for other in range(size):
             gradient -= scratch.curvature[max(k, other) * size + min(k, other)] * step[other]
         scratch.gradient[k] = where(usable, gradient, scratch.gradient[k])
-    for year in range(years):
-        pressure = pressure_in(model, history, year)
+    for wall in range(walls):
+        pressure = pressure_in(model, history, wall)
         for k in range(size):
-            pressure -= scratch.wall[k * years + year] * step[k]
-        scratch.pressure[year] = where(usable, pressure, scratch.pressure[year])
+            pressure -= scratch.slant[k * walls + wall] * step[k]
+        scratch.pressure[wall] = where(usable, pressure, scratch.pressure[wall])

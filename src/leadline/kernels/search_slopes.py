@@ -5,9 +5,9 @@ The narrower the valley, the smaller the first nudge must be, and each one aims 
 
 from leadline.core.arrays import Ints
 from leadline.kernels.compiling import inlined
-from leadline.kernels.history import INVERSE_R0, History, Model
 from leadline.kernels.lanes import Lanes, Mask, full_like, maximum, minimum, sqrt, where
 from leadline.kernels.likelihood import Misfit
+from leadline.kernels.model import INVERSE_R0, History, Model
 from leadline.kernels.search_step import CUSHION, Scratch
 
 _DIFFERENCE, ROUNDING = 3e-7, 1e-15
@@ -16,8 +16,11 @@ LINEAR = 0.1
 
 
 @inlined
-def pressure_in(model: Model, history: History, year: int) -> Lanes:
-    share = history.harvest_rate[year] * (1.0 / model.max_harvest_rate)
+def pressure_in(model: Model, history: History, wall: int) -> Lanes:
+    if wall < model.years:
+        share = history.harvest_rate[wall] * (1.0 / model.max_harvest_rate)
+    else:
+        share = history.order[wall - model.years]
     return minimum(share, 2.0) - (1.0 - CUSHION)
 
 
@@ -95,7 +98,7 @@ def differentiate(
 ) -> None:
     """Add the nudged coordinate's column to the Jacobian, gradient and curvature."""
     residual, weight, shear = scratch.residual, scratch.weight, scratch.shear
-    jacobian, wall, terms, years = scratch.jacobian, scratch.wall, scratch.terms, scratch.years
+    jacobian, slant, terms, walls = scratch.jacobian, scratch.slant, scratch.terms, scratch.walls
     by, stray = history.point[free[column]] - scratch.best[column], load / scratch.load[0] - 1.0
     if column == 0:
         shear[0] = _width(history, scratch, load)
@@ -111,11 +114,11 @@ def differentiate(
         jacobian[column * terms + term] = slope = rise * scale
         gradient += slope * residual[term] * weight[term]
     scratch.gradient[column] = gradient
-    for year in range(years):
-        rise = pressure_in(model, history, year) - scratch.best_pressure[year]
+    for wall in range(walls):
+        rise = pressure_in(model, history, wall) - scratch.best_pressure[wall]
         if column > 0:
-            rise -= stray * wall[year]
-        wall[column * years + year] = rise * scale
+            rise -= stray * slant[wall]
+        slant[column * walls + wall] = rise * scale
     for other in range(column + 1):
         product = full_like(by, 0.0)
         for term in range(terms):

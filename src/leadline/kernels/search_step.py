@@ -15,7 +15,7 @@ from leadline.kernels.records import Record, Vectors
 
 # Many optima lie on the *wall*, beyond which the catch cannot be taken. A search feels it as a
 # spring in each year that begins this share of the highest harvest rate before it, and so can
-# slide along it.
+# slide along it. An estimated logistic has a wall too, where x95 meets x50.
 CUSHION, _STIFFNESS = 1e-3, 1e5
 _MOST_PASSES = 5
 
@@ -36,16 +36,16 @@ class Scratch(Record):
     """[term]"""
     weight: Vectors
     best_pressure: Vectors
-    """[year] how far into the cushion it is; negative outside."""
+    """[wall] how far into the cushion it is; negative outside."""
 
     shear: Vectors
     """[free] the relative change in 1/r0 that goes with a unit step in each coordinate."""
     drift: Vectors
     """The relative change in 1/r0 that goes with no step. See `search._allow_for_bend`."""
     pressure: Vectors
-    """[year] likewise."""
-    wall: Vectors
-    """[free, year] the gradient of the pressure."""
+    """[wall] likewise."""
+    slant: Vectors
+    """[free, wall] the gradient of the pressure."""
     jacobian: Vectors
     """[free, term] of the weighted residuals."""
     gradient: Vectors
@@ -54,7 +54,7 @@ class Scratch(Record):
     """[free, free] J'J, below the diagonal."""
 
     stiffness: Vectors
-    """[year] zero where the step does not end in the cushion."""
+    """[wall] zero where the step does not end in the cushion."""
     pinned: Vectors
     """[free] the bound at which the step must end, or NaN."""
     diagonal: Vectors
@@ -79,7 +79,7 @@ class Scratch(Record):
     size: int
     """How many coordinates are free."""
     terms: int
-    years: int
+    walls: int
 
 
 @inlined
@@ -91,21 +91,21 @@ def spring(pressure: Lanes) -> Lanes:
 def propose(scratch: Scratch, damping: Lanes) -> Lanes:
     """Find the next step; return the fall in the objective that it promises."""
     gradient, curvature, stiffness = scratch.gradient, scratch.curvature, scratch.stiffness
-    step, size, years = scratch.step, scratch.size, scratch.years
-    for year in range(years):
-        stiffness[year] = where(scratch.pressure[year] > 0.0, _STIFFNESS, full_like(damping, 0.0))
+    step, size, walls = scratch.step, scratch.size, scratch.walls
+    for wall in range(walls):
+        stiffness[wall] = where(scratch.pressure[wall] > 0.0, _STIFFNESS, full_like(damping, 0.0))
     promised = damping
     for _ in range(_MOST_PASSES):  # a step that enters or leaves a cushion is found again
         _bounded_step(scratch, damping)
         promised, changes = full_like(damping, 0.0), 0
-        for year in range(years):
-            pressure = scratch.pressure[year]
+        for wall in range(walls):
+            pressure = scratch.pressure[wall]
             for k in range(size):
-                pressure += scratch.wall[k * years + year] * step[k]
-            promised += spring(scratch.pressure[year]) - spring(pressure)
+                pressure += scratch.slant[k * walls + wall] * step[k]
+            promised += spring(scratch.pressure[wall]) - spring(pressure)
             needed = where(pressure > 0.0, _STIFFNESS, full_like(damping, 0.0))
-            changes += count((needed != stiffness[year]) & (scratch.busy[0] > 0.0))
-            stiffness[year] = needed
+            changes += count((needed != stiffness[wall]) & (scratch.busy[0] > 0.0))
+            stiffness[wall] = needed
         if changes == 0:
             break
     for k in range(size):
@@ -124,8 +124,8 @@ def _bounded_step(scratch: Scratch, damping: Lanes) -> None:
     lower, upper = scratch.lower, scratch.upper
     # Only away from the wall and the bounds of r0 does the gradient show what presses.
     clear = (best[0] > lower[0]) & (best[0] < upper[0])
-    for year in range(scratch.years):
-        clear = clear & (scratch.stiffness[year] == 0.0)
+    for wall in range(scratch.walls):
+        clear = clear & (scratch.stiffness[wall] == 0.0)
     pinned[0] = best[0] if scratch.holds_load else full_like(best[0], np.nan)
     for k in range(1, scratch.size):
         pressing = ((best[k] <= lower[k]) & (gradient[k] > 0.0)) | (
@@ -153,19 +153,19 @@ def _bounded_step(scratch: Scratch, damping: Lanes) -> None:
 @inlined
 def _set_system(scratch: Scratch, damping: Lanes) -> None:
     """(curvature + springs + damping × its diagonal) step = −gradient − the springs' push."""
-    curvature, factors, wall = scratch.curvature, scratch.factors, scratch.wall
-    step, pinned, size, years = scratch.step, scratch.pinned, scratch.size, scratch.years
+    curvature, factors, slant = scratch.curvature, scratch.factors, scratch.slant
+    step, pinned, size, walls = scratch.step, scratch.pinned, scratch.size, scratch.walls
     for k in range(size):
         step[k] = -scratch.gradient[k]
         for other in range(k + 1):
             factors[k * size + other] = curvature[k * size + other]
-    for year in range(years):
-        if count(scratch.stiffness[year] > 0.0):
+    for wall in range(walls):
+        if count(scratch.stiffness[wall] > 0.0):
             for k in range(size):
-                push = scratch.stiffness[year] * wall[k * years + year]
-                step[k] -= push * scratch.pressure[year]
+                push = scratch.stiffness[wall] * slant[k * walls + wall]
+                step[k] -= push * scratch.pressure[wall]
                 for other in range(k + 1):
-                    factors[k * size + other] += push * wall[other * years + year]
+                    factors[k * size + other] += push * slant[other * walls + wall]
     for k in range(size):
         diagonal = factors[k * size + k] + damping * (curvature[k * size + k] + 1e-6)
         # A heavy enough weight pins a coordinate without changing the shape of the system.

@@ -2,8 +2,9 @@
 
 Fish are in *groups*, such as the sexes, and each group is a run of ages that ends in a plus group.
 A *class* is one age of one group. In a year, part of natural mortality passes, the catch is taken,
-the rest passes, the fish age, and the groups share the recruits. docs/methods/model.md has the
-equations.
+the rest passes, the fish age, and the groups share the recruits. Under *continuous* fishing the two
+act together, and exploitable biomass is the year's mean: a catch over it is then the rate F.
+docs/methods/model.md has the equations.
 """
 
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ BEVERTON_HOLT, CAPPED_BEVERTON_HOLT, NATURAL_MORTALITY, PUP_SURVIVAL = range(len
 
 NONE_LEFT = 1e-30
 """Keeps ratios and logarithms finite in a stock that has been fished out."""
+_SLIGHT_MORTALITY = 1e-4
+"""Below this, rounding would swamp 1 − exp(−Z)."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class Year(Record):
     """Of density dependence."""
     before_catch: float
     """The share of the year that passes before the catch."""
+    continuous: bool
     lagged: bool
     """Whether recruits come from the year before's spawning."""
     by_age: bool
@@ -88,6 +92,14 @@ def recruitment_slopes(
 def relief(productivity: Lanes, older: Lanes) -> Lanes:
     """V (1 − D): the share of natural mortality that the compensating classes are spared."""
     return productivity * (1.0 - older)
+
+
+@inlined
+def mean_alive(total: Lanes, surviving: Lanes) -> tuple[Lanes, Lanes]:
+    """(1 − exp(−Z)) / Z, the mean share alive, and its slope by Z. Given Z and exp(−Z)."""
+    inverse = 1.0 / total
+    mean = where(total > _SLIGHT_MORTALITY, (1.0 - surviving) * inverse, 1.0 - 0.5 * total)
+    return mean, where(total > _SLIGHT_MORTALITY, (surviving - mean) * inverse, -0.5)
 
 
 @inlined

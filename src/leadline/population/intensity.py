@@ -10,6 +10,7 @@ from leadline.population.stock import Stock
 
 _PEAKS = np.linspace(0, 1, 97) ** 2
 """Shares taken of the most fished age: finer at the low rates of long-lived stocks."""
+_GREATEST_F = 5.0
 
 
 def fleet_rates(catch: Floats, exploitable: Floats) -> Floats:
@@ -21,13 +22,15 @@ def equivalent_multiple(stock: Stock, rates: Floats, reference: Floats) -> Float
     """[replicate, year] the multiple of `reference` that leaves as much spawning as `rates` do.
 
     They are [replicate, year, fleet] and [replicate, fleet]. The multiple stops where the
-    reference would take all of an age, and is NaN where the reference costs no spawning.
+    reference would take all of an age, or as good as all. It is NaN where the reference costs no
+    spawning.
     """
     peak = (reference @ stock.gears.selectivity).max(axis=1, keepdims=True)
     pattern = fleet_rates(reference, peak)
-    curves = _lost_spawning(stock, _PEAKS[:, None] * pattern[:, None])
+    tried = _PEAKS * (_GREATEST_F if stock.is_continuous else 1)
+    curves = _lost_spawning(stock, tried[:, None] * pattern[:, None])
     lost = _lost_spawning(stock, rates)
-    peaks = np.array([np.interp(*pair, _PEAKS) for pair in zip(lost, curves, strict=True)])
+    peaks = np.array([np.interp(*pair, tried) for pair in zip(lost, curves, strict=True)])
     return np.where(curves[:, -1:] > 1e-9, fleet_rates(peaks, peak), np.nan)
 
 
@@ -37,7 +40,8 @@ def _lost_spawning(stock: Stock, rates: Floats) -> Floats:
     for group in stock.groups():
         alive = np.full(output.shape, 1 / len(stock.classes_by_group))
         for age in range(group.start, group.stop) if stock.spawning_output[group].any() else ():
-            escape = np.maximum(1 - rates @ stock.gears.selectivity[:, age], 0)
+            fishing = rates @ stock.gears.selectivity[:, age]
+            escape = np.exp(-fishing) if stock.is_continuous else np.maximum(1 - fishing, 0)
             survival = np.exp(-stock.natural_mortality[age]) * escape
             if age == group.stop - 1:
                 alive /= 1 - survival

@@ -81,8 +81,10 @@ class OperatingModels(ByReplicate):
     harvest_rate: Floats
     """[year]"""
 
+    surveyed: Floats
+    """[index, year] the tonnes, or the fish, that each index follows."""
     catchability: Floats
-    """[index] per tonne of exploitable biomass, in the last year."""
+    """[index] for each of those, in the last year."""
     index_sigma: Floats
     """[index, year] the log-scale standard deviation that applies in each year."""
     index_error: Floats

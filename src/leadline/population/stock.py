@@ -14,6 +14,7 @@ from leadline.core.arrays import Flags, Floats, Ints, fresh_floats
 if TYPE_CHECKING:
     from leadline.kernels.year import Year
 
+CatchTiming = Literal["start", "mid", "continuous"]
 DensityDependence = Literal[
     "beverton_holt", "capped_beverton_holt", "natural_mortality", "pup_survival"
 ]
@@ -56,7 +57,7 @@ class Stock:
     density_dependence: DensityDependence
     compensating: Flags
     """The classes whose natural mortality falls with the stock, under that form."""
-    catch_timing: Literal["start", "mid"]
+    catch_timing: CatchTiming
     recruitment_lag: int
     harvest_rate_of: Literal["exploitable_biomass", "most_fished_age"]
     max_harvest_rate: float
@@ -64,6 +65,11 @@ class Stock:
     """The uniform fishing under which MSYR is defined, if the study asks for it."""
     productivity_steepness: float | None = None
     """The steepness of the productivity analysis, if natural mortality comes from it."""
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether fishing lasts all year. Every harvest rate is then an instantaneous rate, F."""
+        return self.catch_timing == "continuous"
 
     def groups(self) -> list[slice]:
         """Each group's classes."""
@@ -103,6 +109,7 @@ class Stock:
             catch_weight_kg=fresh_floats(self.gears.catch_weight_kg),
             form=FORMS.index(self.density_dependence),
             before_catch=0.5 if self.catch_timing == "mid" else 0.0,
+            continuous=self.is_continuous,
             lagged=self.recruitment_lag == 1,
             by_age=self.harvest_rate_of == "most_fished_age",
             max_harvest_rate=float(self.max_harvest_rate),

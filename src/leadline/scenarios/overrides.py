@@ -35,7 +35,11 @@ def _changed(base: Tree, changes: Mapping[str, Any]) -> Tree:
 
 
 def _is_new_shape(base: Tree, changes: Mapping[str, Any]) -> bool:
-    """A curve that goes without its name, such as `{ age = 3 }`, or one for each sex."""
+    """A curve that goes without its name, such as `{ age = 3 }`, one for each sex, or bounds."""
+    if isinstance(changes.get("bounds"), list):
+        return "bounds" not in base
+    if isinstance(base.get("bounds"), list) and "column" in changes:
+        return True
     if changes.keys() == {"female", "male"}:
         return "female" not in base
     implied = {TELLING_KEYS[key] for key in changes if key in TELLING_KEYS}

@@ -113,6 +113,12 @@ class Table:
             self._by_year[column, gaps] = YearTable(self, rows, np.array(years), labels)
         return self._by_year[column, gaps]
 
+    def dated(self, column: str) -> dict[int, int]:
+        """The year of each row that is wanted, in a table that may have several rows a year."""
+        years = {row: year for year, row, _ in self._years(column)}
+        self.used[self._name(column)] = "years"
+        return years
+
     def _years(self, column: str) -> Iterator[tuple[int, int, str]]:
         first, last = self.place.first_year or 0, self.place.last_year or math.inf
         for row, cell in enumerate(self._cells(column)):

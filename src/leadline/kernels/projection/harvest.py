@@ -24,8 +24,8 @@ def take_catch(
     if exposure is None:
         fishing = minimum(rate, most)
     else:
-        fishing = asked if model.by_age else landed
-        if model.by_age and bits(short):
+        fishing = asked if model.caps_each_age else landed
+        if model.caps_each_age and bits(short):
             landed = where(short, _capped_catch(work, model, exposure, asked), landed)
     measured[layout.SUMMED_CATCH] += landed
     if bits(short):

@@ -73,6 +73,8 @@ class Model(NamedTuple):
     form: int
     lagged: bool
     by_age: bool
+    caps_each_age: bool
+    """Whether too high a harvest is cut age by age, and not all in proportion."""
     max_harvest_rate: float
 
 
@@ -84,6 +86,23 @@ class Compensation(NamedTuple):
     before_catch: float
     catchable: Table
     """A SPAN for each row to measure again at the catch."""
+
+
+class Continuous(NamedTuple):
+    """Fishing that lasts all year."""
+
+    mortality: Reals
+    """[class] natural, when unfished."""
+    catch_weight_t: Reals
+    """[fleet, class]"""
+    is_surveyed: bool
+    """Whether the row INDEX is read."""
+    survey_time: float
+    """The share of the year that has passed by then; NaN for the year's mean."""
+    tolerance: float
+    """The fleets' rates are solved until none moves by this share."""
+    work: Reals
+    """[4, fleet, lane]"""
 
 
 class Starts(NamedTuple):

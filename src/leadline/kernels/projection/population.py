@@ -40,13 +40,18 @@ def weigh(work: Workspace, weights: Reals, spans: Table) -> None:
 
 
 @inlined
+def relief_in(work: Workspace, productivity: Productivity, duration: float) -> Lanes:
+    depletion = rows(work.measured, WIDTH)[OLDER] * productivity.per_older
+    return relief(productivity.strength * duration, depletion)
+
+
+@inlined
 def compensate(
     work: Workspace, compensation: Compensation, productivity: Productivity, duration: float
 ) -> None:
     """Give back the deaths that a smaller stock is spared: N exp(M V (1 − D) duration)."""
     numbers, mortality = rows(work.numbers, WIDTH), compensation.mortality
-    depletion = rows(work.measured, WIDTH)[OLDER] * productivity.per_older
-    share = relief(productivity.strength * duration, depletion)
+    share = relief_in(work, productivity, duration)
     rate, spared = 0.0, full_like(share, 1)
     for age in range(len(mortality)):
         if mortality[age] > 0:

@@ -42,13 +42,36 @@ def set_catch(
             quota = _restrain(work, rule, wanted, quota, is_bound)
         if trend is not None:
             quota = _restrain(work, rule, quota * _trend(work, trend, year), quota, is_bound)
-    if trend is not None:
-        rows(work.log_index, WIDTH)[year + trend.past.shape[1]] = log(
-            measured[layout.INDEX] * error
-        )
     if ramp is not None or trend is not None:
         measured[layout.QUOTA] = quota
     return quota
+
+
+@inlined
+def rate_aimed_at(
+    work: Workspace,
+    rule: Rule,
+    ramp: Ramp | None,
+    trend: Trend | None,
+    replicate: int,
+    year: int,
+    level: float,
+    error: Lanes,
+) -> Lanes:
+    """The harvest rate from which `set_catch` works; 0 in a year when it works from none."""
+    rate, since = full_like(error, 0), year - rule.first_response
+    if since >= 0 and ramp is None and trend is None:
+        rate += level
+    if ramp is not None and since >= 0 and since % rule.review_interval == 0:
+        observed = rows(work.measured, WIDTH)[ramp.row] * error
+        rate = level * _hockey_stick(ramp, replicate, observed)
+    return rate
+
+
+@inlined
+def note_index(work: Workspace, trend: Trend, year: int, error: Lanes) -> None:
+    seen = rows(work.measured, WIDTH)[layout.INDEX] * error
+    rows(work.log_index, WIDTH)[year + trend.past.shape[1]] = log(seen)
 
 
 @inlined

@@ -3,13 +3,15 @@
 import numpy as np
 
 from leadline.kernels.compiling import inlined, lean_kernel
-from leadline.kernels.lanes import Lanes, at, bits, lane_numbers, rows
+from leadline.kernels.lanes import Lanes, at, bits, full_like, lane_numbers, rows, where
+from leadline.kernels.projection.continuous import begin_year, end_year, settle
 from leadline.kernels.projection.counting import judge, sum_up, trace
 from leadline.kernels.projection.harvest import add_fixed, expose, take_catch
 from leadline.kernels.projection.layout import (
     FLEETS,
     WIDTH,
     Compensation,
+    Continuous,
     Fixed,
     Model,
     Noise,
@@ -23,14 +25,15 @@ from leadline.kernels.projection.layout import (
     Trend,
     Workspace,
 )
-from leadline.kernels.projection.population import advance, compensate, weigh
-from leadline.kernels.projection.quota import note_quota, set_catch
+from leadline.kernels.projection.population import advance, compensate, relief_in, weigh
+from leadline.kernels.projection.quota import note_index, note_quota, rate_aimed_at, set_catch
 
 
 @lean_kernel
 def project(
     model: Model,
     compensation: Compensation | None,
+    continuous: Continuous | None,
     exposure: Reals | None,
     rule: Rule,
     ramp: Ramp | None,
@@ -57,16 +60,30 @@ def project(
             if compensation is not None and compensation.before_catch:
                 compensate(work, compensation, productivity, compensation.before_catch)
                 weigh(work, model.weights, compensation.catchable)
-            capacity = measured[FLEETS] if exposure is None else expose(work, model, exposure, year)
             error = rows(noise.observation, WIDTH)[draw + year]
-            quota = set_catch(work, rule, ramp, trend, replicate, year, level, capacity, error)
-            if traced:
-                note_quota(work, model, quota, level, capacity)
-            asked = quota * rows(noise.implementation, WIDTH)[draw + year]
+            overrun = rows(noise.implementation, WIDTH)[draw + year]
+            if continuous is not None and exposure is not None:
+                relief = relief_in(work, productivity, 1.0)
+                asked, capacity = _ask_continuously(
+                    work, model, compensation, continuous, exposure, rule, ramp, trend, fixed,
+                    replicate, year, level, relief, error, overrun, traced,
+                )  # fmt: skip
+            else:
+                capacity = measured[FLEETS]
+                if exposure is not None:
+                    capacity = expose(work, model, exposure, year)
+                quota = set_catch(work, rule, ramp, trend, replicate, year, level, capacity, error)
+                if traced:
+                    note_quota(work, model, quota, level, capacity)
+                asked = quota * overrun
             if fixed is not None and exposure is not None:
                 asked, capacity = add_fixed(work, model, exposure, fixed, replicate, asked)
             fishing, short = take_catch(work, model, exposure, year, asked, capacity)
             collapsed |= short
+            if continuous is not None and exposure is not None:
+                fishing = end_year(work, model, compensation, continuous, exposure, relief, fishing)
+            if trend is not None:
+                note_index(work, trend, year, error)
 
             counts = tallies.annual[replicate, column, year]
             judge(work, tests, starts.cuts[replicate], year, bits(live), counts)
@@ -81,6 +98,44 @@ def project(
             advance(work, model, exposure, productivity, fishing, luck)
             weigh(work, model.weights, model.further_if_traced if traced else model.further)
         sum_up(work, tallies, replicate, column, live, collapsed)
+
+
+@inlined
+def _ask_continuously(
+    work: Workspace,
+    model: Model,
+    compensation: Compensation | None,
+    continuous: Continuous,
+    exposure: Reals,
+    rule: Rule,
+    ramp: Ramp | None,
+    trend: Trend | None,
+    fixed: Fixed | None,
+    replicate: int,
+    year: int,
+    level: float,
+    relief: Lanes,
+    error: Lanes,
+    overrun: Lanes,
+    traced: bool,
+) -> tuple[Lanes, Lanes]:
+    """The catch that the rule's fleets ask for, and their capacity while they take it."""
+    fishery = work, model, compensation, continuous, exposure, fixed, replicate, year, relief
+    begin_year(work, model, continuous)
+    rate = rate_aimed_at(work, rule, ramp, trend, replicate, year, level, error)
+    capacity, has_rate = full_like(rate, 1), bits(rate > 0)
+    if has_rate:
+        capacity = settle(*fishery, full_like(rate, 0), rate)
+    quota = set_catch(work, rule, ramp, trend, replicate, year, level, capacity, error)
+    aimed_t, asked = capacity * rate, quota * overrun
+    if traced:
+        as_aimed = quota == aimed_t
+        capacity = settle(*fishery, where(as_aimed, 0, quota), where(as_aimed, rate, 0))
+        note_quota(work, model, quota, level, capacity)
+    as_aimed = asked == aimed_t
+    if traced or not has_rate or bits(~as_aimed):
+        capacity = settle(*fishery, where(as_aimed, 0, asked), where(as_aimed, rate, 0))
+    return asked, capacity
 
 
 @inlined

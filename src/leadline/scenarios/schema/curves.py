@@ -1,7 +1,7 @@
 """Curves of age or length: maturity, maternity, litter size and selectivity."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, Tag, model_validator
@@ -9,6 +9,7 @@ from pydantic import Field, Tag, model_validator
 from leadline.biology import ogives, selectivity
 from leadline.core.arrays import Floats
 from leadline.core.sections import Fraction, NotNegative, Positive, Section, WrongKey
+from leadline.scenarios.schema.estimated import FIXED, Estimated, known, span, within
 from leadline.scenarios.schema.growth import MM_PER_UNIT, Growth, LengthUnit
 from leadline.scenarios.schema.shapes import MAX_AGE, OBVIOUS_CURVE, BySex, Column, Sexed, by_shape
 
@@ -43,6 +44,10 @@ class Fish:
         return self.growth.length(age)
 
 
+_Place = Annotated[NotNegative | Estimated, within(0)]
+"""An age or a length. In a fleet's selectivity, any number can be given bounds instead."""
+
+
 def _one_of(section: Section, *keys: str) -> None:
     given = [key for key in keys if getattr(section, key) is not None]
     if len(given) != 1:
@@ -63,6 +68,14 @@ class KnifeEdge(Section):
     maximum: Annotated[float, Field(gt=0, le=1)] = 1.0
     """The share above the threshold."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_bounds(cls, keys: Any) -> Any:
+        for key, value in keys.items() if isinstance(keys, dict) else ():
+            if isinstance(value, dict) and "bounds" in value:
+                raise WrongKey(key, 'a knife edge cannot be estimated: use curve = "logistic"')
+        return keys
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         _one_of(self, "age", "length", "length_at_age")
@@ -79,15 +92,17 @@ class Logistic(Section):
     """maximum / (1 + 19^(−(x − x50) / (x95 − x50))), where x is age or length."""
 
     curve: Literal["logistic"]
-    age50: NotNegative | None = None
+    age50: _Place | None = None
     """The age at which half of `maximum` is reached."""
-    age95: NotNegative | None = None
+    age95: _Place | None = None
     """The age at which 95% of `maximum` is reached."""
-    length50: NotNegative | None = None
+    length50: _Place | None = None
     """The length at which half of `maximum` is reached."""
-    length95: NotNegative | None = None
+    length95: _Place | None = None
     """The length at which 95% of `maximum` is reached."""
-    maximum: Annotated[float, Field(gt=0, le=1)] = 1.0
+    maximum: Annotated[
+        Annotated[float, Field(gt=0, le=1)] | Estimated, within(0, 1, above=True)
+    ] = 1.0
     """The share that the curve tends to."""
 
     @model_validator(mode="after")
@@ -96,43 +111,48 @@ class Logistic(Section):
         _one_of(self, "age95", "length95")
         x = "length" if self.age50 is None else "age"
         x50, x95 = getattr(self, f"{x}50"), getattr(self, f"{x}95")
-        if x95 is None or x95 < x50:
-            raise WrongKey(f"{x}95", f"must be given, and be at least {x}50 ({x50:g})")
+        least = span(x50)[0]
+        if x95 is None or span(x95)[1] < least:
+            raise WrongKey(f"{x}95", f"must be given, and be at least {x}50 ({least:g})")
         return self
 
     def at(self, fish: Fish) -> Floats:
+        most = known(self.maximum)
         if self.age50 is not None and self.age95 is not None:
-            return self.maximum * ogives.logistic(fish.age, self.age50, self.age95)
+            return most * ogives.logistic(fish.age, known(self.age50), known(self.age95))
         assert self.length50 is not None and self.length95 is not None
-        return self.maximum * ogives.logistic(fish.lengths(), self.length50, self.length95)
+        return most * ogives.logistic(fish.lengths(), known(self.length50), known(self.length95))
 
 
 class Gillnet(Section):
     """A gamma curve of length in mm, which is 1 at theta1 × mesh_inches."""
 
     curve: Literal["gillnet"]
-    mesh_inches: Annotated[float, Field(gt=0, le=40)]
+    mesh_inches: Annotated[
+        Annotated[float, Field(gt=0, le=40)] | Estimated, within(0, 40, above=True)
+    ]
     """Stretched mesh size."""
-    theta1: Annotated[float, Field(gt=0, le=1e4)]
+    theta1: Annotated[Annotated[float, Field(gt=0, le=1e4)] | Estimated, within(0, 1e4, above=True)]
     """The length best caught, in mm for each inch of mesh, whatever the study's length unit."""
-    theta2: Annotated[float, Field(ge=1, le=1e8)]
+    theta2: Annotated[Annotated[float, Field(ge=1, le=1e8)] | Estimated, within(1, 1e8)]
     """The variance of the curve, in mm²."""
 
     def at(self, fish: Fish) -> Floats:
-        return selectivity.gillnet(fish.lengths_mm(), self.mesh_inches, self.theta1, self.theta2)
+        numbers = map(known, (self.mesh_inches, self.theta1, self.theta2))
+        return selectivity.gillnet(fish.lengths_mm(), *numbers)
 
 
 class Dome(Section):
     """Rises to 1 at a peak, then falls towards `right_limit`."""
 
     curve: Literal["dome"]
-    peak_age: NotNegative | None = None
+    peak_age: _Place | None = None
     """The age best caught. Give this or `peak_length`."""
-    peak_length: NotNegative | None = None
+    peak_length: _Place | None = None
     """The length best caught."""
-    width: Positive
+    width: Annotated[Positive | Estimated, within(0, above=True)]
     """In the peak's unit. With no right limit, the curve is 0.19 this far from the peak."""
-    right_limit: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    right_limit: Annotated[Annotated[float, Field(ge=0, lt=1)] | Estimated, within(0, 0.999)] = 0.0
     """The selectivity of very old or large fish."""
 
     @model_validator(mode="after")
@@ -141,10 +161,12 @@ class Dome(Section):
         return self
 
     def at(self, fish: Fish) -> Floats:
-        p = self.right_limit / (4 - 3 * self.right_limit)
-        if self.peak_length is None:
-            return selectivity.dome(fish.age, self.peak_age or 0.0, self.width, p)
-        return selectivity.dome(fish.lengths(), self.peak_length, self.width, p)
+        limit, width = known(self.right_limit), known(self.width)
+        p = limit / (4 - 3 * limit)
+        if self.peak_age is not None:
+            return selectivity.dome(fish.age, known(self.peak_age), width, p)
+        assert self.peak_length is not None
+        return selectivity.dome(fish.lengths(), known(self.peak_length), width, p)
 
 
 class Flat(Section):
@@ -168,7 +190,7 @@ class LinearLitter(Section):
         return ogives.litter_size(fish.lengths(), self.intercept, self.slope)
 
 
-Ogive = Annotated[KnifeEdge | Logistic | Column, Field(discriminator="curve"), OBVIOUS_CURVE]
+Ogive = Annotated[KnifeEdge | Logistic | Column, Field(discriminator="curve"), OBVIOUS_CURVE, FIXED]
 
 LitterSize = Annotated[
     Annotated[Positive, Tag("<number>")]
@@ -184,7 +206,11 @@ SelectivityCurve = Annotated[
 ]
 _OneSelectivity = Annotated[
     Annotated[SelectivityCurve, Tag("<table>")]
-    | Annotated[list[Fraction], Field(min_length=1, max_length=MAX_AGE + 1), Tag("<list>")],
+    | Annotated[
+        list[Annotated[Fraction | Estimated, within(0, 1)]],
+        Field(min_length=1, max_length=MAX_AGE + 1),
+        Tag("<list>"),
+    ],
     by_shape(expected='a curve such as { curve = "flat" }, { column } or a list by age'),
 ]
 

@@ -138,9 +138,10 @@ class LengthSpread(Section):
     bins: LengthBins | None = None
     """Only needed to match a model that used bins: by default the spread is integrated finely."""
 
-    def about(self, length: Floats) -> growth.Lengths:
-        """The spread about the lengths of ages 0 to the oldest."""
+    def about(self, length: Floats, edges: Floats | None = None) -> growth.Lengths:
+        """The spread about the lengths of ages 0 to the oldest, in its own bins or else these."""
         sd = np.linspace(self.cv, self.cv_oldest or self.cv, len(length))
-        if self.bins is None:
+        edges = self.bins.edges() if self.bins else edges
+        if edges is None:
             return growth.spread(length, sd, self.distribution)
-        return growth.binned(length, sd, self.distribution, self.bins.edges())
+        return growth.binned(length, sd, self.distribution, edges)

@@ -53,11 +53,14 @@ def _sexes(value: object) -> str:
 
 
 def by_shape(*shapes: str, expected: str) -> Discriminator:
-    """Chooses among a union's members, tagged `<number>`, `<list>`, `<column>` and `<table>`."""
+    """Chooses among a union's members, tagged `<number>`, `<list>`, `<table>` and `shapes`.
+
+    A table with the key `column` has the shape `<column>`, and one with `bounds` likewise.
+    """
 
     def shape(value: object) -> str:
-        if "column" in _keys(value) and "<column>" in shapes:
-            return "<column>"
+        if own := [shape for shape in shapes if shape.strip("<>") in _keys(value)]:
+            return own[0]
         if isinstance(value, dict | Section):
             return "<table>"
         return "<list>" if isinstance(value, list) else "<number>"

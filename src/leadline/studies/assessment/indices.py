@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -33,11 +34,45 @@ class Period:
 
 
 @dataclass(frozen=True)
-class Indices:
-    """Arrays are [index, year], except `fleet`."""
+class Pool:
+    """The periods that have one catchability and, if it is estimated, one error."""
 
-    fleet: Ints
-    """[index] the number of the fleet whose exploitable biomass it follows."""
+    periods: tuple[Period, ...]
+    catchability: float | None
+    """None where it is estimated."""
+
+    @property
+    def estimates_sigma(self) -> bool:
+        return self.periods[0].estimates_sigma
+
+    @property
+    def values(self) -> int:
+        return sum(len(period.observed_years) for period in self.periods)
+
+    @property
+    def unknowns(self) -> int:
+        return (self.catchability is None) + self.estimates_sigma
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What an index follows."""
+
+    fleet: int
+    counts_fish: bool = False
+    time: float | None = None
+    """The share of the year that has passed by then; None for when the fleet fishes."""
+    catchability: float | None = None
+    """None where it is estimated."""
+    shares_with: int | None = None
+    """The index whose catchability it has."""
+
+
+@dataclass(frozen=True)
+class Indices:
+    """Arrays are [index, year]."""
+
+    surveys: tuple[Survey, ...]
     observed: Floats
     """Corrected for efficiency creep and gear competition; NaN in gaps."""
     period: Ints
@@ -50,39 +85,87 @@ class Indices:
     unused: dict[str, tuple[int, ...]] = field(default_factory=dict, compare=False)
     """By name: the years before or after the catches in which it has a value."""
 
-    def periods(self) -> list[Period]:
+    @property
+    def fleet(self) -> Ints:
+        return np.array([survey.fleet for survey in self.surveys], np.int64)
+
+    def pools(self) -> list[Pool]:
         """Those with enough values to inform a fit: all, unless values have been hidden."""
-        periods = []
-        for index, numbers in enumerate(self.period):
-            estimates_sigma = bool(np.isnan(self.sigma[index]).any())
-            for number in range(numbers[-1] + 1):
-                years = numbers == number
-                observed_years = np.flatnonzero(years & ~np.isnan(self.observed[index]))
-                if len(observed_years) >= _values_needed(estimates_sigma):
-                    periods.append(Period(index, years, observed_years, estimates_sigma))
-        return periods
+        return [pool for pool in _pools(self) if pool.values > pool.unknowns]
+
+    def periods(self) -> list[Period]:
+        """Of those pools."""
+        periods = (period for pool in self.pools() for period in pool.periods)
+        return [period for period in periods if len(period.observed_years)]
+
+
+def _pools(indices: Indices) -> list[Pool]:
+    pooled = defaultdict(list)
+    for index, (survey, numbers) in enumerate(zip(indices.surveys, indices.period, strict=True)):
+        estimates_sigma = bool(np.isnan(indices.sigma[index]).any())
+        owner = index if survey.shares_with is None else survey.shares_with
+        for number in range(numbers[-1] + 1):
+            years = numbers == number
+            observed_years = np.flatnonzero(years & ~np.isnan(indices.observed[index]))
+            pooled[owner, number].append(Period(index, years, observed_years, estimates_sigma))
+    return [
+        Pool(tuple(periods), indices.surveys[owner].catchability)
+        for (owner, _), periods in pooled.items()
+    ]
 
 
 def read_indices(scenario: AssessmentScenario, tables: Tables, fishery: Fishery) -> Indices:
     settings = scenario.settings
     shape = (len(settings.indices), len(fishery.years))
     observed, sigma, recorded = np.empty(shape), np.empty(shape), np.empty(shape)
-    fleet, period = np.empty(shape[0], np.int64), np.empty(shape, np.int64)
-    unused = {}
+    period, surveys, unused = np.empty(shape, np.int64), [], {}
     for row, (name, index) in enumerate(settings.indices.items()):
-        if index.fleet not in settings.fleets:
-            cause = f"there is no fleet '{index.fleet}'. {suggestion(index.fleet, settings.fleets)}"
-            raise scenario.error(f"indices.{name}.fleet", cause)
-        fleet[row] = list(settings.fleets).index(index.fleet)
+        surveys.append(survey := _survey(scenario, name))
         whole, errors = _tables(index, settings.data.place, tables)
         table = whole.over(fishery.years)
         if index.column:
             unused[name] = _unused(whole, index.column, fishery.years)
-        recorded[row], effort = _index_and_effort(index, table, fishery.catch_t[fleet[row]])
+        recorded[row], effort = _index_and_effort(index, table, fishery.catch_t[survey.fleet])
         observed[row] = recorded[row] * _correction(index, effort)
         period[row] = _periods(scenario, name, fishery.years, observed[row])
         sigma[row] = _sigma(scenario, name, errors.over(fishery.years), recorded[row])
-    return Indices(fleet, observed, period, sigma, recorded, tuple(settings.indices), unused)
+    return Indices(
+        tuple(surveys), observed, period, sigma, recorded, tuple(settings.indices), unused
+    )
+
+
+def survey_time(scenario: AssessmentScenario, fleet: str) -> float | None:
+    """Under a pulse, every fleet meets the fish at the instant of the catch."""
+    time = scenario.settings.fleets[fleet].survey_time
+    is_continuous = scenario.settings.model.catch_timing == "continuous"
+    return float(time) if is_continuous and time is not None else None
+
+
+def _survey(scenario: AssessmentScenario, name: str) -> Survey:
+    indices, fleets = scenario.settings.indices, list(scenario.settings.fleets)
+    index, key = indices[name], f"indices.{name}"
+    if index.fleet not in fleets:
+        cause = f"there is no fleet '{index.fleet}'. {suggestion(index.fleet, fleets)}"
+        raise scenario.error(f"{key}.fleet", cause)
+    if index.measures == "numbers" and index.column is None:
+        raise scenario.error(f"{key}.measures", "a catch over effort is in tonnes: name a column")
+    time = survey_time(scenario, index.fleet)
+    survey = Survey(fleets.index(index.fleet), index.measures == "numbers", time)
+    if not isinstance(other := index.catchability, str):
+        return replace(survey, catchability=other and float(other))
+    if other not in indices or other == name:
+        cause = f"there is no other index '{other}'. {suggestion(other, set(indices) - {name})}"
+        raise scenario.error(f"{key}.catchability", cause)
+    faults = {
+        "has a fixed or shared one itself: write the same here": indices[other].catchability,
+        "has several periods": len(indices[other].periods) > 1,
+        f"measures {indices[other].measures}": indices[other].measures != index.measures,
+        "must state its error if this one does, and only then": (indices[other].error is None)
+        != (index.error is None),
+    }
+    if fault := next((text for text, holds in faults.items() if holds), None):
+        raise scenario.error(f"{key}.catchability", f"index '{other}' {fault}")
+    return replace(survey, shares_with=list(indices).index(other))
 
 
 def _tables(index: IndexSettings, data: Place, tables: Tables) -> tuple[YearTable, YearTable]:
@@ -140,9 +223,9 @@ def _periods(scenario: AssessmentScenario, name: str, years: Ints, observed: Flo
         )
         raise scenario.error(key, cause)
     period = np.searchsorted(firsts[1:], years, side="right").astype(np.int64)
-    estimated = index.error is None
-    needed = _values_needed(estimated)
-    unknowns = "catchability and variance" if estimated else "catchability"
+    unknown = {"catchability": index.catchability is None, "variance": index.error is None}
+    needed = 1 + sum(unknown.values())
+    unknowns = " and ".join(name for name, is_so in unknown.items() if is_so) or "fit"
     counts = np.bincount(period[~np.isnan(observed)], minlength=len(firsts))
     for first, count in zip(firsts, counts.tolist(), strict=True):
         if count < needed:
@@ -150,10 +233,6 @@ def _periods(scenario: AssessmentScenario, name: str, years: Ints, observed: Flo
             cause = f"{what} needs at least {needed} values for its {unknowns}, and has {count}"
             raise scenario.error(key, cause)
     return period
-
-
-def _values_needed(estimates_sigma: bool) -> int:
-    return 3 if estimates_sigma else 2
 
 
 def _sigma(scenario: AssessmentScenario, name: str, table: YearTable, recorded: Floats) -> Floats:
@@ -166,8 +245,9 @@ def _sigma(scenario: AssessmentScenario, name: str, table: YearTable, recorded: 
     else:
         values = np.full(len(recorded), spread)
     too_large = f"this is above {LARGEST_CV:g}. Give a fraction, such as 0.2, not a percentage."
-    if (index.added_cv or 0) > LARGEST_CV:
-        raise scenario.error(f"indices.{name}.added_cv", too_large)
+    for extra in ("added_cv", "least_cv"):
+        if (getattr(index, extra) or 0) > LARGEST_CV:
+            raise scenario.error(f"indices.{name}.{extra}", too_large)
     too_large += " An error in the index's own unit goes under the key `se`."
     if key == "se":
         values = values / recorded
@@ -179,6 +259,8 @@ def _sigma(scenario: AssessmentScenario, name: str, table: YearTable, recorded: 
     given = np.flatnonzero(~np.isnan(values))
     values = values[given[np.searchsorted(given[1:], np.arange(len(values)), side="right")]]
     sigma = values if key == "sigma" else np.sqrt(np.log1p(values**2))
+    if index.least_cv:
+        sigma = np.maximum(sigma, np.sqrt(np.log1p(index.least_cv**2)))
     return np.sqrt(sigma**2 + np.log1p(index.added_cv**2)) if index.added_cv else sigma
 
 
@@ -193,9 +275,10 @@ def _yearly_errors(
         raise table.error(None, column, cause)
     added = f"give indices.{name}.added_cv, such as 0.1, for the error that the column leaves out"
     cause = f"index '{name}' has a value in this year, so this cannot be blank. Write its error"
-    cause += "." if index.added_cv else f"; or, for a reference year, write 0 and {added}."
+    takes_zero = index.added_cv or index.least_cv
+    cause += "." if takes_zero else f"; or, for a reference year, write 0 and {added}."
     _refuse(table, column, np.isnan(values) & has_value, cause)
-    if not index.added_cv:
+    if not takes_zero:
         cause = f"an error of 0 would give this year all the weight. Keep the 0, and {added}."
         _refuse(table, column, (values == 0) & has_value, cause)
     return np.where((values == 0) & ~has_value, np.nan, values)

@@ -8,6 +8,7 @@ _FITTED = {
     "mortality_compensation": Column("Mortality compensation"),
     "pup_compensation": Column("Pup compensation"),
     "initial_f": Column("Initial fishing mortality", "per year"),
+    "natural_mortality": Column("Natural mortality", "per year"),
     "unfished_total_biomass": Column("Unfished biomass", "t"),
     "unfished_mature_biomass": Column("Unfished mature biomass", "t"),
     "nll": Column("Negative log-likelihood"),
@@ -60,6 +61,18 @@ TABLES = {
     "index_fit": TableSpec(
         "scenario index year", standardised_residual=Column("Residual", "standard deviations")
     ),
+    "composition_fit": TableSpec(
+        "scenario fleet data year sex bin",
+        pearson_residual=Column("Residual", "standard deviations"),
+    ),
+    "composition_means": TableSpec("scenario fleet data year sex", se=Column("Standard error")),
+    "composition_weights": TableSpec(
+        "scenario fleet data",
+        weight=Column("Weight in use"),
+        francis_weight=Column("Francis weight, uncapped"),
+        nll=_FITTED["nll"],
+    ),
+    "selectivity": TableSpec("scenario fleet sex of x", **ESTIMATE),
     "refits": TableSpec(
         "scenario",
         replicates=Column("Refits"),

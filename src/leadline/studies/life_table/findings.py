@@ -9,6 +9,7 @@ import pandas as pd
 from leadline.core.arrays import Floats, Ints
 from leadline.core.formatting import listing, number
 from leadline.results.finished import Finding, findings_of
+from leadline.scenarios.schema.estimated import known
 from leadline.studies.life_table.case import Case
 from leadline.studies.life_table.distributions import ends_of
 from leadline.studies.life_table.outcome import Outcome, Sample
@@ -41,7 +42,7 @@ def _notes(case: Case) -> Iterator[str]:
 
 def _warnings(case: Case) -> Iterator[str]:
     stock = case.scenario.settings.stock
-    if stock.maternity and stock.maternity.maximum < 1 < ends_of(stock.breeding_interval)[1]:
+    if stock.maternity and known(stock.maternity.maximum) < 1 < ends_of(stock.breeding_interval)[1]:
         yield (
             "Births are reduced both by stock.maternity.maximum and by stock.breeding_interval. "
             "If the maximum already stands for the years between litters, remove the interval."

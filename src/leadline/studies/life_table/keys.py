@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 from leadline.core.sections import Fraction, NotNegative, Section, WrongKey
 from leadline.scenarios.scenario import Scenario, Settings
 from leadline.scenarios.schema.curves import KnifeEdge, LinearLitter, Logistic
+from leadline.scenarios.schema.estimated import FIXED
 from leadline.scenarios.schema.growth import Growth, LengthUnit
 from leadline.scenarios.schema.levels import LevelRange
 from leadline.scenarios.schema.mortality import MAX_MORTALITY, Estimator, Rate
@@ -88,7 +89,7 @@ class LifeHistory(Section):
     years_to_first_litter: Annotated[int, Field(ge=0, le=20)] = 0
     """From `age_at_maturity` to the first birth: 1 where pregnancy lasts about a year."""
     maternity: (
-        Annotated[KnifeEdge | Logistic, Field(discriminator="curve"), OBVIOUS_CURVE] | None
+        Annotated[KnifeEdge | Logistic, Field(discriminator="curve"), OBVIOUS_CURVE, FIXED] | None
     ) = None
     """The share of females that give birth, as a curve of age or length."""
     litter_size: _Litter

@@ -9,6 +9,7 @@ from leadline.core.arrays import Floats
 from leadline.core.sections import WrongKey
 from leadline.core.streams import stream
 from leadline.scenarios.schema.curves import Fish, KnifeEdge, Lacking, LinearLitter, Logistic
+from leadline.scenarios.schema.estimated import known
 from leadline.scenarios.schema.growth import MM_PER_UNIT, VonBertalanffy
 from leadline.scenarios.schema.mortality import Estimator, Traits
 from leadline.studies.life_table.distributions import DISTRIBUTIONS, Distribution
@@ -81,8 +82,8 @@ def build_schedule(stock: LifeHistory, pick: Pick) -> Schedule:
         first_litter = maturity + stock.years_to_first_litter
     else:
         maturity, first_litter = _age_at_half(stock.maternity), np.ones(1)
-        breeders = _curve("maternity", stock.maternity, fish) / stock.maternity.maximum
-        fecundity = fecundity * stock.maternity.maximum
+        breeders = _curve("maternity", stock.maternity, fish) / known(stock.maternity.maximum)
+        fecundity = fecundity * known(stock.maternity.maximum)
     if isinstance(stock.litter_size, LinearLitter):
         litter = _curve("litter_size", stock.litter_size, fish)
     else:
@@ -105,7 +106,7 @@ def _curve(key: str, curve: KnifeEdge | Logistic | LinearLitter, fish: Fish) -> 
 
 def _age_at_half(curve: KnifeEdge | Logistic) -> Floats:
     """Zero for a curve of length, which an estimator takes as not given."""
-    return np.array([(curve.age if isinstance(curve, KnifeEdge) else curve.age50) or 0.0])
+    return np.array([(curve.age if isinstance(curve, KnifeEdge) else known(curve.age50)) or 0.0])
 
 
 def _mortality(stock: LifeHistory, pick: Pick, max_age: Floats, maturity: Floats) -> Floats:

@@ -8,6 +8,7 @@ from leadline.biology.productivity import LEAST_JUVENILE_RATIO, LEAST_SHARE_AT_M
 from leadline.core.sections import Section, WrongKey
 from leadline.scenarios.scenario import Scenario, Settings
 from leadline.scenarios.schema.curves import Dome, Flat, Gillnet, KnifeEdge, LinearLitter, Logistic
+from leadline.scenarios.schema.estimated import FIXED
 from leadline.scenarios.schema.growth import Growth, GrowthBySex, LengthSpread, LengthUnit, Weight
 from leadline.scenarios.schema.shapes import MAX_AGE, OBVIOUS_CURVE, Sexed, by_shape
 from leadline.tables.source import Name, TableSource
@@ -24,7 +25,7 @@ class Species(Section):
     """Shown in the report."""
     max_age: _OldAge
     """The greatest age observed. Older females are taken to live on, as a plus group."""
-    maturity: Annotated[KnifeEdge | Logistic, Field(discriminator="curve"), OBVIOUS_CURVE]
+    maturity: Annotated[KnifeEdge | Logistic, Field(discriminator="curve"), OBVIOUS_CURVE, FIXED]
     """The share of females that are mature. Both sexes are adults once it reaches 5%."""
     litter_size: Annotated[
         Annotated[float, Field(gt=0, le=1e9), Tag("<number>")]
@@ -39,7 +40,10 @@ class Species(Section):
     weight: Weight
     """Weight in kg, taken at the mean length of each age."""
     selectivity: Annotated[
-        Gillnet | Logistic | Dome | KnifeEdge | Flat, Field(discriminator="curve"), OBVIOUS_CURVE
+        Gillnet | Logistic | Dome | KnifeEdge | Flat,
+        Field(discriminator="curve"),
+        OBVIOUS_CURVE,
+        FIXED,
     ]
     """Vulnerability to the fishery."""
 

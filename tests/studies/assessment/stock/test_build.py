@@ -193,7 +193,8 @@ def test_a_scenario_never_gets_the_stock_of_the_one_before():
 
 
 def test_the_at_age_table_shows_what_the_model_uses(tmp_path):
-    table = at_age_table(*small_study(tmp_path)).set_index(["quantity", "sex", "fleet", "age"])
+    study = small_study(tmp_path)
+    table = at_age_table(*study, build_stock(*study)).set_index(["quantity", "sex", "fleet", "age"])
     assert table.index.is_unique
     assert table.value["length", "male", "", 13] == pytest.approx(length(13.5))
     assert table.value["selectivity", "male", "net", 0] == 0

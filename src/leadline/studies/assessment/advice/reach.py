@@ -12,7 +12,7 @@ from leadline.studies.assessment.advice.curves import Risk
 from leadline.studies.assessment.advice.safe_catch import SafeCatch, years_asked
 from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.advice import Constraint
-from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.design import RATE_UNITS, Projection
 from leadline.studies.assessment.projection.percentiles import Percentiles
 from leadline.studies.assessment.projection.watching import WatchedStock
 
@@ -102,7 +102,7 @@ def what_sets(
             "taken. The advice leans on model.max_harvest_rate. Add a constraint on the "
             "harvest rate."
         )
-    if projection.level_unit == "harvest rate" and level >= case.source.stock.max_harvest_rate:
+    if projection.level_unit in RATE_UNITS and level >= case.source.stock.max_harvest_rate:
         return "max_harvest_rate", (
             f"Under {strategy}, even the greatest harvest rate allowed meets the constraints. The "
             "advice leans on model.max_harvest_rate. Add a constraint on the harvest rate."

@@ -21,6 +21,7 @@ from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.advice.assumptions import assumptions
 from leadline.studies.assessment.advice.options import against_today, next_catch_text
 from leadline.studies.assessment.case import Case, base_name
+from leadline.studies.assessment.projection.design import LEVEL_NAMES, RATE_UNITS
 from leadline.studies.assessment.projection.rules import HarvestRule
 from leadline.studies.assessment.summary.projected import LARGEST_JUMP
 
@@ -98,7 +99,9 @@ class Advice:
         catch = next_catch_text(self._tables, option._asdict())
         text = f"The catch to set for {self._labels[option.year]} is {catch} t, under the strategy "
         text += f"'{strategy.title}'{self._basis(option.scenario)}. "
-        text += f"That is a harvest rate of {number(option.harvest_rate, 2)}"
+        case = self._cases.get(option.scenario) or self._cases[self._members[0]]
+        rate = "an F" if case.source.stock.is_continuous else "a harvest rate"
+        text += f"That is {rate} of {number(option.harvest_rate, 2)}"
         if np.isfinite(option.catch_change):
             text += f", and {against_today(option.catch_change)}"
         if (low := number(option.catch_p05_t)) != (high := number(option.catch_p95_t)):
@@ -164,9 +167,9 @@ class Advice:
         )
         lower = "below the lowest level" if np.isnan(safe.lower) else lower
         upper = "above the highest level" if np.isnan(safe.upper) else upper
-        name = {"t": "catch", "harvest rate": "harvest rate"}.get(unit, "level")
+        name = LEVEL_NAMES.get(unit, "level")
         name = f"starting {name}" if strategy.rule == "index_trend" else name
-        amount = level if unit == "harvest rate" else f"{level} {unit}"
+        amount = level if unit in RATE_UNITS else f"{level} {unit}"
         interval = f" (Monte Carlo interval {lower} to {upper})" * bool(safe.mc_se > 0)
         unit_t, tonnes = self._unit_t(strategy, safe.scenario), ""
         if unit != "t" and np.isfinite(unit_t):

@@ -27,7 +27,7 @@ class Peel:
 
 
 def possible_peels(problem: Problem, asked: int) -> list[int]:
-    """The numbers of years that can be removed, and leave more index values than unknowns."""
+    """The numbers of years that can be removed, and leave enough data for the unknowns."""
     most = min(asked, len(problem.fishery.years) - 2)
     return [removed for removed in range(1, most + 1) if _determined(_peeled(problem, removed))]
 
@@ -40,7 +40,7 @@ def run_peel(problem: Problem, removed: int) -> Arrays:
     years = problem.fishery.years
     blind = Surface(problem.hiding(years > years[-1] - removed))
     point = blind.points(
-        np.column_stack([best.r0, best.productivity, best.initial_f]),
+        best.values,
         np.pad(best.innovations, ((0, 0), (0, removed))),
     )
     forecast = blind.replicates(range(1), point, best.converged).fitted_index[0]
@@ -56,6 +56,5 @@ def _index_values(problem: Problem) -> int:
 
 
 def _determined(problem: Problem) -> bool:
-    unknowns = sum(1 + period.estimates_sigma for period in problem.indices.periods())
-    unknowns += sum(p.estimated and not p.prior for p in problem.parameters)
-    return _index_values(problem) > unknowns
+    has_enough = _index_values(problem) > problem.index_unknowns
+    return bool(has_enough or problem.compositions) and not problem.unseen()

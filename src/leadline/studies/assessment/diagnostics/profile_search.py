@@ -1,9 +1,11 @@
 """Tracing a likelihood profile, closely where it matters. Importing this loads numba."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from leadline.core.arrays import Floats
-from leadline.kernels.history import INVERSE_R0
+from leadline.core.arrays import Floats, Ints
+from leadline.kernels.model import INVERSE_R0
 from leadline.studies.assessment.diagnostics.verdict import INTERVAL, NEAR
 from leadline.studies.assessment.sources.fit.estimate import fit
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
@@ -23,16 +25,27 @@ def trace(problem: Problem, row: int, best: Fits) -> Fits:
     values = spacing(parameter.lower, parameter.upper, _FIRST_VALUES)
     points = point_of(surface, best)
     for _ in range(_MOST_ROUNDS):
-        added = [point_of(surface, fit(problem.fixing(parameter.name, value))) for value in values]
-        points = np.concatenate([points, *added])
+        points = np.concatenate([points, _added(surface, points, row, values)])
         places, first = np.unique(_places(points, row), return_index=True)
-        points = _polished(surface, points[first], row)
+        points = points[first] if problem.compositions else _polished(surface, points[first], row)
         fits = surface.replicates(range(len(points)), points, np.ones(len(points), np.bool_))
         middles = _middles_wanted(places, fits.nll - fits.nll.min())
         if not len(middles):
             break
         values = np.exp(middles) if row == INVERSE_R0 else middles
-    return fits
+    return replace(fits, fitted_composition=surface.fitted_composition(points))
+
+
+def _added(surface: Surface, points: Floats, row: int, values: Floats) -> Floats:
+    """The best points at these values. `points` are those so far, in order."""
+    problem = surface.problem
+    if not problem.compositions:
+        held = (problem.fixing(problem.parameters[row].name, value) for value in values)
+        return np.concatenate([point_of(surface, fit(each)) for each in held])
+    # Compositions make a whole search slow, and leave one valley: the neighbours lead into it.
+    known = 1 / points[:, row] if row == INVERSE_R0 else points[:, row]
+    around = np.searchsorted(known, values)[:, None] + np.array([-1, 0])
+    return _best_from(surface, points, around, row, 1 / values if row == INVERSE_R0 else values)
 
 
 def _places(points: Floats, row: int) -> Floats:
@@ -42,14 +55,19 @@ def _places(points: Floats, row: int) -> Floats:
 
 def _polished(surface: Surface, points: Floats, row: int) -> Floats:
     """Each point, or a better one that its neighbours lead to: so no valley is lost midway."""
-    others = surface.free[surface.free != row]
-    if not len(others):
-        return points
     around = np.arange(len(points))[:, None] + np.array([0, -1, 1])
+    return _best_from(surface, points, around, row, points[:, row])
+
+
+def _best_from(surface: Surface, points: Floats, around: Ints, row: int, held: Floats) -> Floats:
+    """For each value at which a row is `held`, the best search from the points `around` it."""
+    others = surface.free[surface.free != row]
     starts = np.take(points, around, axis=0, mode="clip")
-    starts[:, :, row] = points[:, [row]]
+    starts[:, :, row] = held[:, None]
+    if not len(others):
+        return starts[:, 0]
     starts = within_wall(surface, starts.reshape(-1, points.shape[1]), others).reshape(starts.shape)
-    return surface.minimise(starts, np.tile(surface.targets, (len(points), 1)), others).points
+    return surface.minimise(starts, np.tile(surface.targets, (len(held), 1)), others).points
 
 
 def _middles_wanted(places: Floats, change: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Likelihood profiles: how well the data settle each parameter, and whether the indices agree."""
+"""Likelihood profiles: how well the data settle each parameter, and whether the data agree."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,17 +19,21 @@ from leadline.studies.assessment.diagnostics.verdict import (
 from leadline.studies.assessment.sources.fit.parameters import Parameter
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 
+CONFLICT = 0.05
+"""The chance of a false alarm, over all the parameters."""
+
 
 def run_profile(problem: Problem, row: int, stored: list[Arrays]) -> Arrays:
     from leadline.studies.assessment.diagnostics.profile_search import trace
 
-    fits = trace(problem, row, Fits.of(problem, stored))
-    values = np.array([fits.r0, fits.productivity, fits.initial_f])
-    possible = np.isfinite(fits.nll)
+    problem = problem.weighted_as(best := Fits.of(problem, stored))
+    fits = trace(problem, row, best)
+    values, possible = fits.values.T, np.isfinite(fits.nll)
     columns = {
         "value": values[row],
         "nll": fits.nll,
         "indices": _index_terms(problem, fits),
+        "compositions": _composition_terms(problem, fits),
         "priors": _prior_terms(problem, values),
         "recruitment_residuals": _recruitment_terms(problem, fits),
     }
@@ -70,9 +74,18 @@ class Profile:
     @property
     def disagreement(self) -> float:
         """The p-value of a likelihood-ratio test that one value suits all the indices."""
+        return self._agreement(self.stored["indices"])
+
+    @property
+    def conflict(self) -> float:
+        """The same for the indices and the sets of compositions; NaN without any of those."""
+        parts = [self.stored["indices"], self.stored["compositions"]]
+        return self._agreement(np.concatenate(parts)) if len(parts[1]) else np.nan
+
+    def _agreement(self, parts: Floats) -> float:
         from scipy.special import chdtrc
 
-        terms = self.stored["indices"][:, self.change < NEAR]
+        terms = parts[:, self.change < NEAR]
         if len(terms) < 2:
             return np.nan
         cost = terms.sum(axis=0).min() - terms.min(axis=1).sum()
@@ -99,6 +112,12 @@ def judge_profiles(problem: Problem, best: Fits, profiles: list[Profile]) -> Ver
             f"The indices disagree about {', '.join(disputed)}, and the fit is a compromise "
             "that may suit none. Try a scenario without each index."
         )
+    elif disputed := [p.parameter.name for p in profiles if p.conflict < CONFLICT / len(profiles)]:
+        faults["data disagree"] = (
+            f"The indices, lengths and ages disagree about {', '.join(disputed)}, so the fit "
+            "depends on their weights. A conflict means that part of the model is wrong, often "
+            "selectivity, growth or natural mortality. Try lower compositions.weights in scenarios."
+        )
     detail = f"95% intervals: {'; '.join(map(_described, profiles))}."
     tables = {
         "profiles": pd.concat(_components(problem, profile) for profile in profiles),
@@ -122,6 +141,7 @@ def _interval(profile: Profile) -> dict[str, object]:
         "lower_at_bound": lower_at_bound,
         "upper_at_bound": upper_at_bound,
         "indices_agree_p_value": profile.disagreement,
+        "data_agree_p_value": profile.conflict,
     }
 
 
@@ -129,6 +149,8 @@ def _components(problem: Problem, profile: Profile) -> pd.DataFrame:
     stored, names = profile.stored, problem.indices.names
     terms = {("total", ""): stored["nll"]}
     terms |= {("index", name): each for name, each in zip(names, stored["indices"], strict=True)}
+    sets = zip(problem.compositions.sets, stored["compositions"], strict=True)
+    terms |= {(each.kind, each.fleet_name): nll for each, nll in sets}
     if any(parameter.prior for parameter in problem.parameters):
         terms["priors", ""] = stored["priors"]
     if problem.innovation_sigma.any():
@@ -149,6 +171,13 @@ def _index_terms(problem: Problem, fits: Fits) -> Floats:
     standardised = np.log(problem.indices.observed / fits.fitted_index) / fits.index_sigma
     terms = np.log(fits.index_sigma * np.sqrt(2 * np.pi)) + standardised**2 / 2
     return np.asarray(np.nansum(terms, axis=2).T)
+
+
+def _composition_terms(problem: Problem, fits: Fits) -> Floats:
+    """[set, fit]"""
+    samples = problem.compositions
+    by_fit = [[each.nll(p) for each, p in samples.split(row)] for row in fits.fitted_composition]
+    return np.reshape(by_fit, (len(fits), len(samples.sets))).T
 
 
 def _prior_terms(problem: Problem, values: Floats) -> Floats:

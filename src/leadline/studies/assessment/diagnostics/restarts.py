@@ -7,6 +7,7 @@ from leadline.core.arrays import Arrays, Floats
 from leadline.core.formatting import percent
 from leadline.core.streams import stream
 from leadline.studies.assessment.diagnostics.verdict import BETTER, BETTER_FIT, INTERVAL, Verdict
+from leadline.studies.assessment.sources.fit.parameters import Parameter
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 
 DIFFERENT = 0.1
@@ -20,10 +21,11 @@ _RIVAL = (
 _LOST = "No search from scattered values found the best fit again, so a better one may exist."
 
 
-def run_restarts(problem: Problem, numbers: range) -> Arrays:
+def run_restarts(problem: Problem, numbers: range, stored: list[Arrays]) -> Arrays:
     from leadline.studies.assessment.sources.fit.estimate import fit_from
     from leadline.studies.assessment.sources.fit.surface import Surface
 
+    problem = problem.weighted_as(Fits.of(problem, stored))
     surface, count, starts = Surface(problem), len(problem.parameters), []
     for number in numbers:
         drawn = _scattered(problem, number)
@@ -65,10 +67,18 @@ def _scattered(problem: Problem, number: int) -> Floats:
     """[draw, row] anywhere within the bounds. Like the best fit, it ignores the study's seed."""
     random, (r0, *others) = stream(0, "restarts", number), problem.parameters
     columns = [r0.lower * (r0.upper / r0.lower) ** random.random(_DRAWS)]
-    columns += [random.uniform(parameter.lower, parameter.upper, _DRAWS) for parameter in others]
+    columns += [random.uniform(*_reach(parameter), _DRAWS) for parameter in others]
     sigma = problem.innovation_sigma
     residuals = sigma * random.normal(size=(_DRAWS, len(sigma)))
     return np.column_stack([*columns, residuals])
+
+
+def _reach(parameter: Parameter) -> tuple[float, float]:
+    """A curve far beyond the fish has no slope, so a search from there would show nothing."""
+    if parameter.usual is None or not parameter.estimated:
+        return parameter.lower, parameter.upper
+    low, high = parameter.usual
+    return max(parameter.lower, 1.5 * low - high / 2), min(parameter.upper, 1.5 * high - low / 2)
 
 
 def _ends(fits: Fits) -> Arrays:

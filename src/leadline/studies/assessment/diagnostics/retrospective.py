@@ -10,6 +10,7 @@ from leadline.core.formatting import counted, listing
 from leadline.results.tidy import tidy
 from leadline.studies.assessment.diagnostics.peels import Peel
 from leadline.studies.assessment.diagnostics.verdict import Verdict
+from leadline.studies.assessment.sources.fit.parameters import CORE
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 
 LOWEST, HIGHEST = -0.15, 0.20
@@ -36,7 +37,7 @@ LEAST_SHARE = 1e-3
 
 
 def judge_retrospective(problem: Problem, best: Fits, peels: list[Peel], asked: int) -> Verdict:
-    if not (problem.estimated and problem.indices.names):
+    if not (problem.estimated and (problem.indices.names or problem.compositions)):
         return Verdict("", "Nothing is estimated from an index, so peels would change nothing.")
     if not peels:
         return Verdict("", "Too few index values would be left to fit without the last year.")
@@ -99,6 +100,7 @@ def _peels(problem: Problem, peels: list[Peel]) -> pd.DataFrame:
             "r0": peel.fit.r0[0],
             "productivity": peel.fit.productivity[0],
             "initial_f": peel.fit.initial_f[0],
+            **dict(zip(names[CORE:], peel.fit.further[0], strict=True)),
         }
         for peel in peels
     )

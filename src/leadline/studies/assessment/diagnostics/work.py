@@ -75,6 +75,7 @@ class Diagnosis:
                     f"restarts/{identity}/{block.start}-{block.stop}",
                     run_restarts,
                     (problem, block),
+                    inputs=(fit.key,),
                     seconds=2 * fit.seconds,
                 )
                 for block in blocks

@@ -4,43 +4,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from leadline.core.sections import Positive, Section
+from leadline.core.sections import Section
+from leadline.scenarios.schema.estimated import Estimated
 from leadline.scenarios.schema.shapes import Year
 
 MOST_REPLICATES = 1_000_000
-
-
-class NormalPrior(Section):
-    """A normal prior, cut off at the parameter's bounds."""
-
-    distribution: Literal["normal"]
-    mean: float
-    """Its mean."""
-    sd: Positive
-    """Its standard deviation."""
-
-
-class LognormalPrior(Section):
-    """A normal prior on the parameter's logarithm, cut off at its bounds."""
-
-    distribution: Literal["lognormal"]
-    median: Positive
-    """Its median."""
-    sigma: Positive
-    """The standard deviation of the logarithm."""
-
-
-class Estimated(Section):
-    """A parameter to estimate."""
-
-    bounds: Annotated[list[float | Literal["biological"]], Field(min_length=2, max_length=2)]
-    """The lowest and highest values allowed. The highest steepness may be "biological": that at
-    which every pup survives."""
-    prior: Annotated[NormalPrior | LognormalPrior, Field(discriminator="distribution")] | None = (
-        None
-    )
-    """What is known from outside the data. MCMC takes no prior to mean uniform between the
-    bounds, or log-uniform for r0."""
 
 
 class RecruitmentResiduals(Section):

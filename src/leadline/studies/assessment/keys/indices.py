@@ -1,7 +1,7 @@
 """The indices of abundance that a stock is fitted to."""
 
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -31,6 +31,11 @@ class IndexSettings(Series):
 
     fleet: str
     """The fleet whose exploitable biomass it follows."""
+    measures: Literal["biomass", "numbers"] = "biomass"
+    """Whether it follows the weight of the fish that the fleet selects, or their number."""
+    catchability: Positive | str | None = None
+    """Fixes it: the index for each tonne, or for each fish. Or the name of another index, whose
+    catchability this one shares. By default it is estimated."""
     column: str | None = None
     """The column that holds it. Blank years are skipped."""
     effort: str | None = None
@@ -47,6 +52,8 @@ class IndexSettings(Series):
     added_cv: Positive | None = None
     """Error that the stated one leaves out, such as changes in catchability from year to year. The
     two variances add on the log scale. With it, a year's stated error may be 0."""
+    least_cv: Positive | None = None
+    """A stated error below this is raised to it, before any is added. With it, one may be 0."""
     efficiency_creep: Annotated[float, Field(gt=-0.5, lt=0.5)] = 0.0
     """The yearly gain in catchability, compounded: 0.02 is 2% a year."""
     gear_competition: NotNegative = 0.0
@@ -68,6 +75,10 @@ class IndexSettings(Series):
             raise WrongKey(
                 "added_cv", "an estimated error has this in it: give cv, sigma or se too"
             )
+        if self.least_cv and not stated:
+            raise WrongKey("least_cv", "this raises a stated error: give cv, sigma or se too")
+        if self.catchability and len(self.periods) > 1:
+            raise WrongKey("periods", "a fixed or shared catchability holds in all years")
         if any(first >= second for first, second in pairwise(self.periods)):
             raise WrongKey("periods", "list the first year of each period once, in order")
         return self

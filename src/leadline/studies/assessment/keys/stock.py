@@ -1,16 +1,26 @@
 """The `[stock]` and `[model]` tables of an assessment."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, Tag, model_validator
 
 from leadline.core.sections import Positive, Section, WrongKey
 from leadline.scenarios.schema.curves import KnifeEdge, LitterSize, Ogive
+from leadline.scenarios.schema.estimated import Estimated, within
 from leadline.scenarios.schema.growth import Growth, GrowthBySex, LengthSpread, LengthUnit, Weight
-from leadline.scenarios.schema.mortality import Hoenig, JensenGrowth, JensenMaturity, Pauly, Rate
+from leadline.scenarios.schema.mortality import (
+    MAX_MORTALITY,
+    Hoenig,
+    JensenGrowth,
+    JensenMaturity,
+    Pauly,
+    Rate,
+)
 from leadline.scenarios.schema.shapes import MAX_AGE, Age, BySex, Column, Sexed, by_shape
 from leadline.tables.source import TableSource
 
+GREATEST_F = 5
+FOR_AN_F = 'For an F, write model.catch_timing = "continuous".'
 _PlusGroup = Annotated[int, Field(ge=1, le=MAX_AGE)]
 
 
@@ -55,12 +65,19 @@ _StockEstimator = Annotated[
 ]
 
 
+_POSSIBLE_RATE = within(0, MAX_MORTALITY, above=True)
+_Rates = list[Annotated[Rate | Estimated, _POSSIBLE_RATE]]
 _OneMortality = Annotated[
     Annotated[Rate, Tag("<number>")]
-    | Annotated[list[Rate], Field(min_length=1, max_length=MAX_AGE + 1), Tag("<list>")]
+    | Annotated[_Rates, Field(min_length=1, max_length=MAX_AGE + 1), Tag("<list>")]
+    | Annotated[Estimated, _POSSIBLE_RATE, Tag("<bounds>")]
     | Annotated[_StockEstimator, Tag("<table>")]
     | Annotated[Column, Tag("<column>")],
-    by_shape("<column>", expected="a number, a list by age, { estimator } or { column }"),
+    by_shape(
+        "<column>",
+        "<bounds>",
+        expected="a number, a list by age, { bounds }, { estimator } or { column }",
+    ),
 ]
 
 
@@ -92,7 +109,7 @@ class StockSettings(Section):
     """Weight in kg, shared or by sex."""
     natural_mortality: Sexed[_OneMortality, MortalityBySex] | None = None
     """Per year: a number, a list from age 0 whose last value repeats, or an estimator; shared or
-    by sex."""
+    by sex. With `bounds` in place of a number, the fit estimates it."""
     juvenile_mortality: BalancedJuveniles | None = None
     """Replaces the natural mortality of the youngest ages. Needs `litter_size`."""
     maturity: Ogive | None = None
@@ -124,15 +141,17 @@ class StockSettings(Section):
 class ModelSettings(Section):
     """The rules of a year."""
 
-    catch_timing: Literal["start", "mid"] = "start"
-    """Whether the catch is taken before any of the year's natural mortality, or after half."""
+    catch_timing: Literal["start", "mid", "continuous"] = "start"
+    """Whether the catch is taken before any of the year's natural mortality, after half, or all
+    year long (Baranov). With the last, every harvest rate is an instantaneous rate, F."""
     recruitment_lag: Annotated[int, Field(ge=0, le=1)] = 0
     """Years from spawning to recruitment at age 0. With 0, fish of age 0 do not spawn."""
     harvest_rate_of: Literal["exploitable_biomass", "most_fished_age"] = "exploitable_biomass"
     """What a harvest rate measures: catch over exploitable biomass, summed over fleets, or the
     share caught of the age that is fished hardest."""
-    max_harvest_rate: Annotated[float, Field(gt=0, le=1)] = 1.0
-    """The greatest harvest rate that the fleets can achieve."""
+    max_harvest_rate: Annotated[float, Field(gt=0, le=GREATEST_F)] = 1.0
+    """The greatest harvest rate that the fleets can achieve. Under continuous fishing the default
+    is an F of 3."""
     density_dependence: Literal[
         "beverton_holt", "capped_beverton_holt", "natural_mortality", "pup_survival"
     ] = "beverton_holt"
@@ -147,6 +166,12 @@ class ModelSettings(Section):
     """Also report MSYR: the harvest rate at MSY if all fish from this age or mean length on, and
     no others, were fished alike."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _allows_a_high_f(cls, keys: Any) -> Any:
+        is_continuous = isinstance(keys, dict) and keys.get("catch_timing") == "continuous"
+        return {"max_harvest_rate": 3.0} | keys if is_continuous else keys
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.oldest_compensating_age is not None and (
@@ -156,6 +181,13 @@ class ModelSettings(Section):
                 "oldest_compensating_age",
                 'only applies to density_dependence = "natural_mortality"',
             )
+        if self.max_harvest_rate > self.possible_rate:
+            raise WrongKey("max_harvest_rate", f"a share of the stock is at most 1. {FOR_AN_F}")
         if self.msyr is not None and self.msyr.maximum != 1:
             raise WrongKey("msyr.maximum", "does not apply here; remove it")
         return self
+
+    @property
+    def possible_rate(self) -> float:
+        """The most that a harvest rate can be."""
+        return GREATEST_F if self.catch_timing == "continuous" else 1

@@ -33,8 +33,6 @@ class FixedFleet(Section):
     def _is_one_amount(self) -> Self:
         if (self.catch is None) == (self.harvest_rate is None):
             raise ValueError("give either catch or harvest_rate")
-        if self.of is None and (self.harvest_rate or 0) > 1:
-            raise WrongKey("harvest_rate", 'this is a fraction. For a multiple, add of = "last".')
         return self
 
     @property
@@ -90,13 +88,6 @@ class _RateLevels(_Strategy):
     of: Fished | None = None
     """Makes the levels multiples of each replicate's harvest rate at this reference: at MSY, in a
     past year or at a spawning potential ratio."""
-
-    @model_validator(mode="after")
-    def _has_possible_rates(self) -> Self:
-        if self.of is None and (highest := self.level_values()[-1]) > 1:
-            cause = f"a harvest rate is a fraction of the stock, so {highest:g} is too high"
-            raise WrongKey("levels", f'{cause}. For multiples of the MSY rate, add of = "msy".')
-        return self
 
 
 class ChangeLimits(Section):
@@ -158,7 +149,8 @@ class CatchSchedule(_CatchLevels):
 
 
 class ConstantHarvestRate(_RateLevels):
-    """The same share of the stock every year, known without error. Levels are harvest rates."""
+    """The same share of the stock every year, known without error. Levels are harvest rates, which
+    under continuous fishing are values of F."""
 
     rule: Literal["constant_harvest_rate"]
 

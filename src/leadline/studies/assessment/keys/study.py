@@ -10,11 +10,12 @@ from leadline.scenarios.scenario import Scenario, Settings
 from leadline.scenarios.schema.curves import Selectivity
 from leadline.studies.assessment.keys import fitting
 from leadline.studies.assessment.keys.advice import AdviceSettings, AlertSettings, Constraint
+from leadline.studies.assessment.keys.compositions import CompositionSettings
 from leadline.studies.assessment.keys.events import Event
 from leadline.studies.assessment.keys.indices import IndexSettings
 from leadline.studies.assessment.keys.projection import ProjectionSettings
 from leadline.studies.assessment.keys.recruitment import RecruitmentSettings
-from leadline.studies.assessment.keys.stock import ModelSettings, StockSettings
+from leadline.studies.assessment.keys.stock import FOR_AN_F, ModelSettings, StockSettings
 from leadline.studies.assessment.keys.strategies import Strategy
 from leadline.tables.source import Series, YearlySource
 
@@ -39,7 +40,11 @@ class FleetSettings(Section):
     """Its recorded catches; "none" for a survey, or for a gear that only fishes in the future."""
     selectivity: Selectivity
     """A curve, a column of the at-age table, or a list from age 0 whose last value repeats;
-    shared or by sex. It is never rescaled."""
+    shared or by sex. It is never rescaled. With `bounds` in place of a number, the fit estimates
+    it."""
+    survey_time: Fraction | None = None
+    """Under continuous fishing: the share of the year that has passed when its index and samples
+    are taken. By default they are of the whole year."""
     share: Fraction | None = None
     """Its share of the catch in projections and at MSY. Give it for all fleets, adding to 1, or
     for none: the default is its share of the last five years' catch."""
@@ -63,6 +68,7 @@ class AssessmentSettings(Settings):
 
     indices: dict[str, IndexSettings] = Field(default_factory=dict)
     """The indices of abundance that the stock is fitted to."""
+    compositions: CompositionSettings | None = None
     parameters: fitting.ParameterSettings
     """What is estimated, and what is fixed."""
     uncertainty: fitting.UncertaintySettings = Field(default_factory=fitting.UncertaintySettings)
@@ -99,6 +105,24 @@ class AssessmentSettings(Settings):
             if future.resample_residuals or not stated:
                 cause = "it applies to lognormal noise, so it needs a recruitment_cv"
                 raise WrongKey("projection.recruitment_autocorrelation", cause)
+        return self
+
+    @model_validator(mode="after")
+    def _has_possible_rates(self) -> Self:
+        most = self.model.possible_rate
+        what = "a harvest rate is a fraction of the stock" if most == 1 else f"F is at most {most}"
+        for name, strategy in self.strategies.items():
+            rates = {
+                f"fixed_fleets.{fleet}.harvest_rate": (each.harvest_rate or 0, "last")
+                for fleet, each in strategy.fixed_fleets.items()
+                if each.of is None
+            }
+            if strategy.QUANTITY == "harvest_rate" and strategy.of is None:
+                rates["levels"] = strategy.level_values()[-1], "msy"
+            for key, (rate, usual) in rates.items():
+                if rate > most:
+                    cause = f'{what}, so {rate:g} is too high. For multiples, add of = "{usual}".'
+                    raise WrongKey(f"strategies.{name}.{key}", cause + f" {FOR_AN_F}" * (most == 1))
         return self
 
     @property

@@ -21,6 +21,7 @@ from leadline.studies.assessment.monitoring.readings import (
 )
 from leadline.studies.assessment.monitoring.report import prediction_parts, trends
 from leadline.studies.assessment.plan import AssessmentPlan
+from leadline.studies.assessment.sources.fit.source import FitSource
 from leadline.studies.monitor import Alert, Loss, Previous, Review
 
 
@@ -40,6 +41,7 @@ class AssessmentMonitor:
             if name in self.cases:
                 yield from _lost_catches(self.cases[name], earlier)
                 yield from _lost_index_values(self.cases[name], earlier)
+                yield from _lost_samples(self.cases[name], earlier)
 
     def review(
         self, results: Results, previous: Previous | None, changes: Mapping[str, pd.DataFrame]
@@ -126,6 +128,27 @@ def _lost_catches(case: Case, earlier: Case) -> Iterator[Loss]:
                 "catch. The file may be half written."
             )
             yield _catch_files(case)[name], "", cause
+
+
+def _lost_samples(case: Case, earlier: Case) -> Iterator[Loss]:
+    if not (isinstance(case.source, FitSource) and isinstance(earlier.source, FitSource)):
+        return
+    had = {(it.fleet_name, it.kind): it for it in earlier.source.problem.compositions.sets}
+    has = {(it.fleet_name, it.kind): it for it in case.source.problem.compositions.sets}
+    now, before = case.scenario.settings, earlier.scenario.settings
+    if not now.compositions or now.compositions != before.compositions:
+        return
+    for (fleet, kind), was in had.items():
+        kept = has[fleet, kind].samples if (fleet, kind) in has else ()
+        years = {int(earlier.fishery.years[sample.year]) for sample in was.samples}
+        years &= set(case.fishery.years.tolist())
+        if lost := sorted(years - {int(case.fishery.years[sample.year]) for sample in kept}):
+            source = getattr(now.compositions, kind)
+            cause = (
+                f"fleet '{fleet}' has no {kind} for {year_runs(lost)}, where the last entry had "
+                "some. The file may be half written."
+            )
+            yield source if isinstance(source, str) else source.file or now.data.file, "", cause
 
 
 def _lost_index_values(case: Case, earlier: Case) -> Iterator[Loss]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from leadline.core.errors import suggestion
-from leadline.population.stock import Gears
+from leadline.population.stock import Gears, Stock
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.keys.projection import ProjectionSettings
 from leadline.studies.assessment.keys.references import SpawningPotential, is_year
@@ -56,7 +56,7 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
             keep_trials=settings.keep_trials,
             has_percentiles=not scenario.design,
             levels=strategy.level_values(),
-            level_unit=_level_unit(strategy, years[0] - 1),
+            level_unit=_level_unit(strategy, years[0] - 1, source.stock),
         )
         _check_size(scenario, name, projections[name])
     return projections
@@ -124,9 +124,9 @@ def _gears(scenario: AssessmentScenario, name: str, source: Source) -> dict[int,
     return gears
 
 
-def _level_unit(strategy: Strategy, last_year: int) -> str:
+def _level_unit(strategy: Strategy, last_year: int, stock: Stock) -> str:
     of, is_catch = strategy.of, strategy.QUANTITY == "catch"
-    name = "catch" if is_catch else "harvest rate"
+    name = "catch" if is_catch else "F" if stock.is_continuous else "harvest rate"
     if of is None:
         return "t" if is_catch else name
     if is_catch and of in ("current_catch", "last"):
@@ -135,7 +135,7 @@ def _level_unit(strategy: Strategy, last_year: int) -> str:
         return f"× {'shifted ' * (of.shifted and is_catch)}{of} {name}"
     if is_year(of):
         return f"× {name} of {resolve_year(of, last_year)}"
-    return f"× {'shifted ' * (of != 'msy')}MSY{' harvest rate' * (not is_catch)}"
+    return f"× {'shifted ' * (of != 'msy')}MSY{f' {name}' * (not is_catch)}"
 
 
 def _check_rule(scenario: AssessmentScenario, name: str, rule: HarvestRule, source: Source) -> None:

@@ -14,6 +14,10 @@ from leadline.studies.assessment.projection.noise import NoiseModel
 from leadline.studies.assessment.projection.rules import HarvestRule
 from leadline.studies.assessment.projection.watching import WatchedStock
 
+RATE_UNITS = ("harvest rate", "F")
+"""Of levels that are plain numbers. The second is under continuous fishing."""
+LEVEL_NAMES = {"t": "catch"} | {unit: unit for unit in RATE_UNITS}
+
 Counts = NDArray[np.unsignedinteger]
 
 

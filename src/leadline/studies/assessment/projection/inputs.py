@@ -29,6 +29,8 @@ _NEGLIGIBLE = 1e-20
 """Smaller weights and selectivities are taken as zero, or their products would be denormal."""
 _NOTHING = 1e-9
 """An extinct stock's trace stays under this many fish, so that it compares as zero."""
+_TOLERANCE = {"single": 4e-6, "double": 1e-11}
+"""Of the rates of continuous fishing."""
 
 
 class Inputs:
@@ -39,6 +41,7 @@ class Inputs:
         self.references = References(replicates, projection.shares[-1], self.stock.gears)
         self.year, self.past_gears = self.stock.year, past.gears
         self.watches, self.rows = projection.rule.watches, layout.FLEETS + self.year.fleets
+        self.survey = self.watches.survey if isinstance(self.watches, WatchedIndex) else None
         self.bound = projection.rule.binds(self.year.fleets)
         self.dtype = np.float32 if projection.precision == "single" else np.float64
 
@@ -71,6 +74,7 @@ class Inputs:
             form=year.form,
             lagged=year.lagged,
             by_age=year.by_age,
+            caps_each_age=year.by_age and not year.continuous,
             max_harvest_rate=year.max_harvest_rate,
         )
 
@@ -81,9 +85,24 @@ class Inputs:
         catchable = _spans(self._weights, self._measured_late)
         return layout.Compensation(mortality, self.year.before_catch, catchable)
 
+    def continuous(self) -> layout.Continuous | None:
+        year, survey = self.year, self.survey
+        if not year.continuous:
+            return None
+        # A lone fleet's rate is found by Newton's method, whose last step squares the error.
+        tolerance = _TOLERANCE[self.projection.precision] ** (0.5 if year.fleets == 1 else 1)
+        return layout.Continuous(
+            mortality=self._reals(year.natural_mortality),
+            catch_weight_t=self._reals(year.catch_weight_kg / 1000),
+            is_surveyed=survey is not None,
+            survey_time=np.nan if survey is None or survey.time is None else survey.time,
+            tolerance=tolerance,
+            work=self._lanes(4 * year.fleets),
+        )
+
     def exposure(self) -> layout.Reals | None:
         """Room for each class's harvest, unless one fleet's rate and selectivity are enough."""
-        simple = self.year.fleets == 1 and not self.year.by_age
+        simple = self.year.fleets == 1 and not (self.year.by_age or self.year.continuous)
         return None if simple else self._lanes(self.year.classes)
 
     def rule(self, levels: Floats) -> layout.Rule:
@@ -113,10 +132,10 @@ class Inputs:
         if not isinstance(index := self.watches, WatchedIndex):
             return None
         span = index.span
-        biomass_t = self.replicates.exploitable_biomass_t[chosen, index.fleet, -span - 1 : -1]
+        surveyed = self.replicates.surveyed[chosen, index.index, -span:]
         error = self.replicates.index_error[chosen, index.index, -span:]
-        seen_t = np.maximum(biomass_t * error, layout.TRACE)
-        past = np.log(seen_t) + index.log_creep * np.arange(-span, 0)
+        past = np.log(np.maximum(surveyed * error, layout.TRACE))
+        past += index.log_creep * np.arange(-span, 0)
         return layout.Trend(index.gain * index.slopes, np.ascontiguousarray(past))
 
     def fixed(self, chosen: slice) -> layout.Fixed | None:
@@ -185,7 +204,7 @@ class Inputs:
 
     @property
     def _catchable(self) -> set[int]:
-        index = {layout.INDEX} if isinstance(self.watches, WatchedIndex) else set()
+        index = {layout.INDEX} if self.survey and not self.year.continuous else set()
         return {*range(layout.FLEETS, self.rows)} | index
 
     @property
@@ -197,15 +216,20 @@ class Inputs:
     @cached_property
     def _weights(self) -> Floats:
         stock, year = self.stock, self.year
-        at_catch_t = np.exp(-year.natural_mortality * year.before_catch) / 1000
+        at_catch = np.exp(-year.natural_mortality * year.before_catch)
+        at_catch_t = at_catch / 1000
         weights = np.zeros((self.rows, year.classes))
         weights[layout.TOTAL] = stock.weight_kg / 1000
         weights[layout.OLDER] = year.older_weight_kg / 1000
         weights[layout.MATURE] = stock.mature_weight_kg / 1000
         weights[layout.SPAWNING] = year.spawning_output
         weights[layout.FLEETS :] = year.catch_weight_kg * at_catch_t
-        if isinstance(self.watches, WatchedIndex):
-            weights[layout.INDEX] = self.past_gears.catch_weight_kg[self.watches.fleet] * at_catch_t
+        if year.continuous:  # only the first guess
+            weights[layout.FLEETS :] *= np.exp(-year.natural_mortality / 2)
+        if (survey := self.survey) and survey.counts_fish:
+            weights[layout.INDEX] = self.past_gears.selectivity[survey.fleet] * at_catch
+        elif survey:
+            weights[layout.INDEX] = self.past_gears.catch_weight_kg[survey.fleet] * at_catch_t
         return weights
 
     def _cut(self, test: Comparison) -> Floats:

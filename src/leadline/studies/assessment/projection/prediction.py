@@ -12,6 +12,7 @@ from leadline.studies.assessment.projection.build import read_noise
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.events import Criteria
 from leadline.studies.assessment.projection.rules import HarvestRule
+from leadline.studies.assessment.projection.watching import WatchedIndex
 from leadline.studies.assessment.source import Source
 
 DRAWS = 20_000
@@ -31,20 +32,24 @@ def predict_indices(
     noise in X. σ is `sigma` [index, year] where that is given and not NaN, and otherwise the
     replicate's own in the last year of data.
     """
-    from leadline.kernels.projection.layout import FLEETS
+    from leadline.kernels.projection.layout import INDEX
     from leadline.studies.assessment.projection.simulate import simulate
 
     seed, trials = scenario.settings.seed, -(-DRAWS // len(replicates))
     projection = _taking(catch_t, scenario, source, trials)
-    tallies = simulate(projection, replicates, np.zeros(1), seed, trials, FLEETS + len(catch_t))
     # From here on, [index, year, replicate, trial].
-    biomass_t = tallies.traces[:, 0][:, :, FLEETS + source.indices.fleet].transpose(2, 1, 0, 3)
+    surveyed = np.empty((len(source.indices.surveys), catch_t.shape[1], len(replicates), trials))
+    for number, survey in enumerate(source.indices.surveys):
+        watched = WatchedIndex(number, survey, np.ones((catch_t.shape[1], 1), np.bool_), 0.0, 0.0)
+        watching = replace(projection, rule=replace(projection.rule, watches=watched))
+        tallies = simulate(watching, replicates, np.zeros(1), seed, trials, INDEX + 1)
+        surveyed[number] = tallies.traces[:, 0, :, INDEX].swapaxes(0, 1)
     spread = replicates.index_sigma[:, :, -1].T[:, None, :, None]
     if sigma is not None:
         spread = np.where(np.isnan(sigma)[..., None, None], spread, sigma[..., None, None])
-    error = np.exp(spread * stream(seed, "predicted index").standard_normal(biomass_t.shape))
-    predicted: Floats = replicates.catchability.T[:, None, :, None] * biomass_t * error
-    return predicted.reshape(*biomass_t.shape[:2], len(replicates) * trials)
+    error = np.exp(spread * stream(seed, "predicted index").standard_normal(surveyed.shape))
+    predicted: Floats = replicates.catchability.T[:, None, :, None] * surveyed * error
+    return predicted.reshape(*surveyed.shape[:2], len(replicates) * trials)
 
 
 def _taking(

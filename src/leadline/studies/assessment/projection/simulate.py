@@ -49,15 +49,14 @@ def simulate(
 def _tally(inputs: Inputs, levels: Floats, seed: int, tallies: Tallies) -> None:
     projection, replicates = inputs.projection, inputs.replicates
     model, starts, work = inputs.model(), inputs.starts(), inputs.workspace()
-    compensation, exposure = inputs.compensation(), inputs.exposure()
+    optional = inputs.compensation(), inputs.continuous(), inputs.exposure()
     rule, tests, years = inputs.rule(levels), inputs.tests(), len(projection.years)
     for chosen, first_trial, blocks in _calls(projection, replicates, len(levels)):
         numbers = np.array(replicates.replicate[chosen], np.int64)
         draws = Draws(seed, numbers, first_trial, blocks, years, WIDTH, inputs.dtype)
         project(
             model,
-            compensation,
-            exposure,
+            *optional,
             rule,
             inputs.ramp(chosen),
             inputs.trend(chosen),

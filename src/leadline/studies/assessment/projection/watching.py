@@ -10,7 +10,7 @@ from leadline.core.errors import suggestion
 from leadline.population.references import Reference
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.indices import Indices
+from leadline.studies.assessment.indices import Indices, Survey
 from leadline.studies.assessment.keys.indices import Every, IndexSettings
 from leadline.studies.assessment.keys.strategies import HockeyStick, IndexTrend
 from leadline.studies.assessment.keys.study import AssessmentScenario
@@ -34,8 +34,8 @@ class WatchedIndex:
     """A trend rule's."""
 
     index: int
-    fleet: int
-    """Whose gear in the years of data the index keeps."""
+    survey: Survey
+    """It keeps its fleet's gear of the years of data."""
     seen: Flags
     """[year, n] which of the n years before each projected one have a value."""
     gain: float
@@ -82,7 +82,7 @@ def watched_index(
     seen = _years_seen(settings, ~np.isnan(indices.observed[index]), years)[past - span : -1]
     return WatchedIndex(
         index=index,
-        fleet=int(indices.fleet[index]),
+        survey=indices.surveys[index],
         seen=np.lib.stride_tricks.sliding_window_view(seen, span).copy(),
         gain=float(strategy.gain),
         sigma=None if strategy.observation_cv is None else log_sigma(strategy.observation_cv),

@@ -26,6 +26,7 @@ SAMPLED_OF_EACH, SAMPLED_OF_ONE = 16, 8192
 
 _MOST_VALUES = 16_000_000
 """In one unit's traces and counts."""
+_CONTINUOUS_EFFORT = 12
 _SECONDS_PER_CLASS_YEAR = 1.4e-10
 
 
@@ -143,6 +144,7 @@ def seconds_each(projection: Projection, stock: Stock) -> float:
     """For one replicate at one level."""
     fleets, classes = stock.gears.selectivity.shape
     effort = (classes * fleets + 5) * (1 if projection.precision == "single" else 2)
+    effort *= _CONTINUOUS_EFFORT if stock.is_continuous else 1
     trial_years = ceil(projection.trials / 64) * 64 * len(projection.years)
     return float(trial_years * effort * _SECONDS_PER_CLASS_YEAR)
 

@@ -9,6 +9,7 @@ from leadline.results.finished import STATUS, advice_on
 from leadline.results.tidy import records
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.advice.options import next_catch_text
+from leadline.studies.assessment.projection.design import RATE_UNITS
 from leadline.studies.assessment.report.curves import advice_figure
 from leadline.studies.assessment.report.fan import history_figure
 from leadline.studies.assessment.report.options import options_table
@@ -89,7 +90,7 @@ def _safe_level(view: View, strategy: Strategy) -> list[KeyNumber]:
                     f"a year{_from(view, strategy)}, {basis}".removesuffix(", "),
                 )
             ]
-        unit = "a year" if strategy.unit == "harvest rate" else strategy.unit
+        unit = "a year" if strategy.unit in RATE_UNITS else strategy.unit
         return [KeyNumber(label, level, f"{unit}, {basis}".removesuffix(", "))]
     return []
 

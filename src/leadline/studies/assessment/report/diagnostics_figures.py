@@ -15,6 +15,7 @@ from leadline.studies.assessment.report.view import MAX_SCENARIOS, View
 from leadline.studies.assessment.tables import TABLES
 
 _COMPONENTS = {"priors": "Priors", "recruitment_residuals": "Recruitment residuals"}
+_SOURCES = {"index": "Index ", "lengths": "Lengths of ", "ages": "Ages of "}
 _ENDS = {
     "best fit": ("At the best fit", theme.BLUE),
     "better": ("Better", theme.GREEN),
@@ -126,7 +127,7 @@ def _hindcast(view: View, rows: pd.DataFrame) -> list[Part]:
 
 
 def _profiles(view: View, rows: pd.DataFrame) -> list[Part]:
-    part = ("Index " + rows["index"]).where(rows["component"] == "index")
+    part = rows["component"].map(_SOURCES) + rows["index"]
     rows = rows.assign(part=part.fillna(rows["component"].map(_COMPONENTS)).fillna("Total"))
     figures = [
         _profile(view, str(name), its) for name, its in rows.groupby("parameter", sort=False)
@@ -144,7 +145,8 @@ def _profile(view: View, name: str, rows: pd.DataFrame) -> Figure:
     frame = pd.concat(_worth_drawing(each) for _, each in rows.groupby("scenario", sort=False))
     others = [part for part in frame["part"].unique() if part != "Total"]
     hues = cycle(hue for hue in theme.PALETTE if hue != theme.INK)
-    title = TABLES["fits"][name].heading
+    is_key = name in ("r0", "initial_f") or "." in name
+    title = name if "." in name else TABLES["fits"][name].heading
     x = amount("value", title, zero=False, nice=False)
     if name == "r0" and frame["value"].max() > 5 * frame["value"].min():
         x = amount("value", f"{title} (log scale)", type="log", nice=False)
@@ -162,7 +164,7 @@ def _profile(view: View, name: str, rows: pd.DataFrame) -> Figure:
     )
     return Figure(
         f"profile-{name}",
-        f"Profile of {name if name in ('r0', 'initial_f') else name.replace('_', ' ')}",
+        f"Profile of {name if is_key else name.replace('_', ' ')}",
         layers(layer(_DASHED, y={"datum": _THRESHOLD}), curves, height=220),
         frame,
         pickers=[_scenario_picker(view)],

@@ -10,6 +10,7 @@ from leadline.report.parts import Fold, Heading, Part, Table
 from leadline.report.text import words
 from leadline.results.finished import MSY
 from leadline.results.tidy import records
+from leadline.studies.assessment.report.compositions import composition_parts
 from leadline.studies.assessment.report.view import View
 from leadline.studies.assessment.tables import TABLES
 
@@ -23,7 +24,7 @@ _REFERENCE_POINTS = TABLES["reference_points"].headings(
 
 def fit_parts(view: View) -> list[Part]:
     parts: list[Part] = [*_catches(view), *_shares(view), *_index_figures(view)]
-    parts.append(Heading("Estimates"))
+    parts += [*composition_parts(view), Heading("Estimates")]
     key = f"The {view.estimate}{', with its 95% interval' * view.has_intervals}."
     caption = (
         f"{key} A star marks a best fit on a bound, which the data do not settle. Likelihoods "
@@ -32,14 +33,31 @@ def fit_parts(view: View) -> list[Part]:
     if len(view.rows("convergence")) and not view.medians:
         caption += " With MCMC the interval is the posterior's, and need not hold the best fit."
     parts.append(Table("Parameters", _estimates(view, "fits", _PARAMETERS), caption))
+    parts += _further(view)
     if len(points := _estimates(view, "reference_points", _REFERENCE_POINTS | _proxies(view))):
         caption = (
             f"{key} MSY is the maximum sustainable yield. The crash rate would empty the "
             "stock in time, and is missing where no allowed rate would."
         )
+        if "continuous" in (
+            view.settings(it).get("model", {}).get("catch_timing") for it in view.shown
+        ):
+            caption += " Under continuous fishing, every harvest rate in this report is an F."
         parts.append(Table("Reference points", points, caption))
         parts += common.warnings_on(view.results, MSY, view.shown)
     return [*parts, *_refits(view)]
+
+
+def _further(view: View) -> list[Table]:
+    """The numbers of curves and lists, which can be too many to stand side by side."""
+    names = [
+        name for name in view.rows("fits").get("quantity", pd.Series()).unique() if "." in name
+    ]
+    if not names:
+        return []
+    frame = _estimates(view, "fits", {name: name for name in names}).set_index("Scenario").T
+    frame = frame.rename_axis(index="Parameter", columns=None).reset_index()
+    return [Table("Parameters of selectivity and mortality", frame, "As in the table above.")]
 
 
 def _proxies(view: View) -> dict[str, str]:
@@ -160,7 +178,10 @@ def _refits(view: View) -> list[Part]:
     if len(rows := view.rows("convergence")):
         chains = {
             "Scenario": rows["scenario"].map(view.labels),
-            "Quantity": [_PARAMETERS.get(name, words(name)) for name in rows["parameter"]],
+            "Quantity": [
+                _PARAMETERS.get(name, name if "." in name else words(name))
+                for name in rows["parameter"]
+            ],
             "R-hat": [f"{value:.2f}" if value < 100 else number(value) for value in rows["r_hat"]],
             "Effective sample size": rows["effective_sample_size"].round(),
         }

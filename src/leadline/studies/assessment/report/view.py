@@ -14,6 +14,7 @@ from leadline.report.figure import Picker
 from leadline.results.finished import Results
 from leadline.results.tidy import records, where, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
+from leadline.studies.assessment.projection.design import LEVEL_NAMES, RATE_UNITS
 
 MAX_SCENARIOS = 30
 
@@ -51,11 +52,12 @@ class Strategy:
     @property
     def axis_title(self) -> str:
         titles = {"t": "Catch (t a year)", "harvest rate": "Harvest rate (per year)"}
+        titles["F"] = "Fishing mortality, F (per year)"
         return titles.get(self.unit, f"Level ({self.unit})")
 
     @property
     def safe_name(self) -> str:
-        name = {"t": "catch", "harvest rate": "harvest rate"}.get(self.unit, "level")
+        name = LEVEL_NAMES.get(self.unit, "level")
         return f"Safe starting {name}" if self.rule == "index_trend" else f"Safe {name}"
 
     @property
@@ -64,7 +66,7 @@ class Strategy:
         return [self.safe["grid_level"]] if self.safe else []
 
     def with_unit(self, amount: str) -> str:
-        return amount if self.unit == "harvest rate" else f"{amount} {self.unit}"
+        return amount if self.unit in RATE_UNITS else f"{amount} {self.unit}"
 
     def level_label(self, level: float) -> str:
         return self.with_unit(exact(level))

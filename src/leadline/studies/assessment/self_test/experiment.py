@@ -131,11 +131,14 @@ def _as_believed(
     rule, watched = projection.rule, projection.rule.watches
 
     def error(quantity: str, of: Reference, over: Reference = None) -> float:
-        def median(models: Fits) -> float:
+        def values(models: Fits) -> Floats:
             gears = models.shared.gears.changing(projection.gears)
             known = References(models, projection.shares[-1], gears)
             value = known.value(quantity, of, rule.binds(len(gears.selectivity)))
-            return float(np.median(value / known.value(quantity, over)))
+            return value / known.value(quantity, over)
+
+        def median(models: Fits) -> float:
+            return float(np.median(np.concatenate([values(it) for _, it in models.by_stock()])))
 
         if not isinstance(of, Steady) or of == over:
             return 1.0

@@ -118,6 +118,7 @@ def _check_same_records(truth: Assessor, advisers: tuple[Assessor, ...]) -> None
         if not (
             np.array_equal(seen.fishery.years, real.fishery.years)
             and seen.stock.gears.names == real.stock.gears.names
+            and seen.compositions.by_label().keys() <= real.compositions.by_label().keys()
             and not seen.fishery.catch_t[real.fishery.catch_t == 0].any()
             and all(
                 name in indices and np.isnan(values[np.isnan(indices[name])]).all()
@@ -126,8 +127,9 @@ def _check_same_records(truth: Assessor, advisers: tuple[Assessor, ...]) -> None
         ):
             cause = (
                 f"scenario '{truth.scenario.name}' cannot be the truth for "
-                f"'{adviser.scenario.name}': it needs the same years and fleets, and every catch "
-                "and index value that the other uses. Choose them with --scenario and --truth."
+                f"'{adviser.scenario.name}': it needs the same years and fleets, and every catch, "
+                "index value and sample that the other uses. Choose them with --scenario and "
+                "--truth."
             )
             raise InputError(truth.scenario.file, "", cause)
 

@@ -10,20 +10,20 @@ from leadline.biology.growth import Lengths, unspread
 from leadline.core.arrays import Floats, Ints
 from leadline.core.errors import InputError
 from leadline.scenarios.schema.curves import Fish, Lacking
-from leadline.scenarios.schema.growth import Growth
+from leadline.scenarios.schema.growth import Growth, LengthUnit
 from leadline.scenarios.schema.shapes import MAX_AGE, BySex, Column, Sex, T, of_sex
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.tables import Table, Tables
 
-_SEXES: dict[str, Sex] = {"f": "female", "female": "female", "m": "male", "male": "male"}
-_SEXES |= {"females": "female", "males": "male"}
+SEXES: dict[str, Sex] = {"f": "female", "female": "female", "m": "male", "male": "male"}
+SEXES |= {"females": "female", "males": "male"}
 
 
 class Curve(Protocol):
     def at(self, fish: Fish) -> Floats: ...
 
 
-ByAge = float | list[float] | Column | Curve
+ByAge = float | list[Any] | Column | Curve
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,10 @@ class Ages:
     def growth(self) -> Growth | None:
         return self.own("stock.growth", self.scenario.settings.stock.growth)[1]
 
+    @property
+    def length_unit(self) -> LengthUnit | None:
+        return self.scenario.settings.stock.length_unit
+
     def has(self, column: str) -> bool:
         return self.table is not None and self.table.has(column)
 
@@ -97,9 +101,8 @@ class Ages:
             return np.array(source)[np.minimum(self.age, len(source) - 1).astype(int), None]
         if isinstance(source, Column):
             return self.column(f"{key}.column", source.column, at_most)[:, None]
-        unit = self.scenario.settings.stock.length_unit
         try:
-            return source.at(Fish(self.age[:, None], points, unit, self.growth))
+            return source.at(Fish(self.age[:, None], points, self.length_unit, self.growth))
         except Lacking as lack:
             raise self.scenario.error(key, str(lack)) from None
 
@@ -149,9 +152,9 @@ def _rows_by_sex(table: Table) -> dict[Sex, list[int]]:
         return {"both": list(range(len(table)))}
     rows: dict[Sex, list[int]] = {"female": [], "male": []}
     for row, label in enumerate(table.text("sex")):
-        if label.casefold() not in _SEXES:
+        if label.casefold() not in SEXES:
             raise table.error(row, "sex", f"'{label}' is neither female (F) nor male (M)")
-        rows[_SEXES[label.casefold()]].append(row)
+        rows[SEXES[label.casefold()]].append(row)
     for sex, its_rows in rows.items():
         if not its_rows:
             cause = f"there are no {sex} rows. For a stock of one sex, remove the column"

@@ -8,15 +8,24 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from leadline.biology.mortality import survivorship
 from leadline.core.arrays import Floats
 from leadline.core.errors import InputError
+from leadline.core.formatting import listing
 from leadline.population.stock import Gears, Stock
 from leadline.scenarios.overrides import merge
-from leadline.scenarios.schema.curves import Selectivity
+from leadline.scenarios.schema.curves import Fish, Lacking, Selectivity
 from leadline.scenarios.validation import validate
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.stock.at_age import ByAge
 from leadline.studies.assessment.stock.life_history import LifeHistory, life_histories
+from leadline.studies.assessment.stock.unknowns import (
+    Unknown,
+    bounded,
+    of_selectivity,
+    places_of,
+    typical,
+)
 from leadline.tables import Tables
 
 LEAST_SELECTIVITY = 1e-4
@@ -45,6 +54,8 @@ def _has_idle_growth(scenario: AssessmentScenario, tables: Tables) -> bool:
     """Whether the stock builds as well without its growth curve, which could then mislead."""
     settings = scenario.settings
     if settings.stock.at_age is None or settings.stock.growth is None:
+        return False
+    if settings.compositions and settings.compositions.lengths:
         return False
     if any(strategy.selectivity for strategy in settings.strategies.values()):
         return False
@@ -96,7 +107,11 @@ def changed_gear(
     settings = scenario.settings.fleets[fleet]
     merged = merge(settings.model_dump(by_alias=True, exclude_unset=True), {"selectivity": change})
     curve = validate(type(settings), merged, blame).selectivity
-    return _gears(lives_of(scenario, tables), {fleet: curve}, lambda _: key)
+    lives = lives_of(scenario, tables)
+    if left := {str(part): 0 for life in lives for part in bounded(own_curve(life, key, curve)[1])}:
+        cause = "the new gear needs a number for each part that the fit estimates"
+        raise scenario.error(key, f"{cause}: give {listing(list(left))} too")
+    return _gears(lives, {fleet: curve}, lambda _: key)
 
 
 def _gears(
@@ -111,9 +126,9 @@ def _gear(lives: list[LifeHistory], key: str, selectivity: Selectivity) -> tuple
     selected, weights = [], []
     for life in lives:
         points = None if life.caught_lengths is None else life.caught_lengths.length
-        own: tuple[str, ByAge] = life.ages.own(key, selectivity)
-        is_counted = (life.ages.age >= life.ages.first) | (life.weight_kg > 0)
-        values = life.ages.values_over(*own, points, at_most=1) * is_counted[:, None]
+        own_key, curve = own_curve(life, key, selectivity)
+        curve = typical(curve, unknowns_of(lives, own_key, curve))
+        values = life.ages.values_over(own_key, curve, points, at_most=1) * life.is_counted[:, None]
         selected.append(life.mean_caught(values))
         weights.append(life.mean_caught(values * life.caught_weight_kg))
     # Averaging ones can give a hair more than one.
@@ -123,6 +138,25 @@ def _gear(lives: list[LifeHistory], key: str, selectivity: Selectivity) -> tuple
             key, "selects no fish of any age. Check its values, and stock.length_unit"
         )
     return joined, weight_kg
+
+
+def own_curve(life: LifeHistory, key: str, selectivity: Selectivity) -> tuple[str, ByAge]:
+    """One sex's selectivity, and its key."""
+    return life.ages.own(key, selectivity)
+
+
+def unknowns_of(lives: list[LifeHistory], key: str, curve: ByAge) -> list[Unknown]:
+    if not bounded(curve):
+        return []
+    places = []
+    for life in lives:
+        fish = Fish(life.ages.age, life.ages.length(0.5), life.ages.length_unit)
+        try:
+            places.append(places_of(curve, fish))
+        except Lacking as lack:
+            raise life.ages.scenario.error(key, str(lack)) from None
+    biomass = [survivorship(life.natural_mortality) * life.weight_kg for life in lives]
+    return of_selectivity(curve, np.concatenate(places), np.concatenate(biomass))
 
 
 def _msyr_gear(scenario: AssessmentScenario, lives: list[LifeHistory]) -> Gears | None:
@@ -137,9 +171,9 @@ def _msyr_gear(scenario: AssessmentScenario, lives: list[LifeHistory]) -> Gears 
     return Gears(fished[None], (fished * weight_kg)[None], ("msyr",))
 
 
-def at_age_table(scenario: AssessmentScenario, tables: Tables) -> pd.DataFrame:
+def at_age_table(scenario: AssessmentScenario, tables: Tables, stock: Stock) -> pd.DataFrame:
     """What the model takes each age to be, as the `at_age` table's rows for one scenario."""
-    series = list(_series(scenario, tables))
+    series = list(_series(lives_of(scenario, tables), stock))
     counts = [len(values) for *_, values in series]
     sex, quantity, fleet, values = zip(*series, strict=True)
     columns: dict[str, Any] = {
@@ -153,14 +187,13 @@ def at_age_table(scenario: AssessmentScenario, tables: Tables) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _series(scenario: AssessmentScenario, tables: Tables) -> Iterator[tuple[str, str, str, Floats]]:
-    stock = build_stock(scenario, tables)
-    for life, classes in zip(lives_of(scenario, tables), stock.groups(), strict=True):
+def _series(lives: list[LifeHistory], stock: Stock) -> Iterator[tuple[str, str, str, Floats]]:
+    for life, classes in zip(lives, stock.groups(), strict=True):
         sex = life.ages.sex
         if life.length is not None:
             yield sex, "length", "", life.length
         yield sex, "weight_kg", "", life.weight_kg
-        yield sex, "natural_mortality", "", life.natural_mortality
+        yield sex, "natural_mortality", "", stock.natural_mortality[classes]
         if sex != "male":
             yield sex, "maturity", "", life.maturity
             yield sex, "spawning_output", "", life.spawning_output

@@ -9,8 +9,8 @@ from leadline.core.formatting import listing, year_runs
 from leadline.core.sections import TONNES_PER_UNIT
 from leadline.population.stock import Stock
 from leadline.results.finished import Finding, findings_of
+from leadline.scenarios.schema.estimated import Estimated
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.keys.fitting import Estimated
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.outliers import OUT_OF_LINE, outliers
 from leadline.tables.source import Place

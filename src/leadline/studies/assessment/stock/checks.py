@@ -9,6 +9,7 @@ from leadline.biology.mortality import survivorship
 from leadline.population.stock import Stock
 from leadline.results.finished import Finding, findings_of
 from leadline.scenarios.schema.curves import KnifeEdge, Logistic
+from leadline.scenarios.schema.estimated import known
 from leadline.scenarios.schema.growth import MM_PER_UNIT, Weight
 from leadline.scenarios.schema.shapes import MAX_AGE
 from leadline.studies.assessment.fishery import Fishery, catch_shares
@@ -110,7 +111,7 @@ def _breeding_warnings(
         yield f"At most {most:.1%} of any age is mature. Check stock.maturity and its units."
     mothers = settings.maternity or settings.maturity
     if isinstance(mothers, KnifeEdge | Logistic) and (
-        max(mothers.maximum, settings.breeding_fraction) < 1
+        max(known(mothers.maximum), settings.breeding_fraction) < 1
     ):
         yield (
             f"Births are cut by both the ogive's maximum ({mothers.maximum:g}) and "

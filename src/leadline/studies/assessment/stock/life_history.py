@@ -7,11 +7,12 @@ import numpy as np
 from leadline.biology.growth import Lengths
 from leadline.biology.mortality import balancing_mortality, survivorship, with_juveniles
 from leadline.biology.productivity import Productivity
-from leadline.core.arrays import Floats
+from leadline.core.arrays import Flags, Floats
 from leadline.scenarios.schema.shapes import Column
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.stock import vital_rates
 from leadline.studies.assessment.stock.at_age import Ages, ages_by_sex
+from leadline.studies.assessment.stock.unknowns import bounded
 from leadline.tables import Tables
 
 NEGLIGIBLE_SPAWNING = 0.01
@@ -43,6 +44,11 @@ class LifeHistory:
             return self
         return replace(self, ages=replace(self.ages, scenario=scenario))
 
+    @property
+    def is_counted(self) -> Flags:
+        """[age] Fish too young for the at-age table cannot be caught, unless they have a weight."""
+        return (self.ages.age >= self.ages.first) | (self.weight_kg > 0)
+
     def mean_caught(self, values: Floats) -> Floats:
         """[age] the average of values given at the lengths that the fleets meet."""
         return values[:, 0] if self.caught_lengths is None else self.caught_lengths.mean(values)
@@ -60,10 +66,10 @@ def life_histories(scenario: AssessmentScenario, tables: Tables) -> list[LifeHis
 
 def _life_history(ages: Ages, productivity: Productivity | None) -> LifeHistory:
     counted = caught = ages.spread(length := ages.length(0.5))
-    weights = caught_weight_kg = _weight_kg(ages, caught)
+    weights = caught_weight_kg = weight_at(ages, caught)
     if ages.scenario.settings.stock.size_timing == "start":
         counted = ages.spread(length := ages.length(0))
-        weights = _weight_kg(ages, counted)
+        weights = weight_at(ages, counted)
     weight_kg = weights[:, 0] if counted is None else counted.mean(weights)
 
     maturity, mothers, pups = vital_rates.breeding(ages, length)
@@ -96,7 +102,7 @@ def _check_lengths(ages: Ages) -> None:
             raise error("stock.length_spread.bins", cause)
 
 
-def _weight_kg(ages: Ages, lengths: Lengths | None) -> Floats:
+def weight_at(ages: Ages, lengths: Lengths | None) -> Floats:
     """[age, point]"""
     key, source = ages.source("weight", column="weight_kg")
     if isinstance(source, Column):
@@ -133,6 +139,8 @@ def _balanced(lives: list[LifeHistory]) -> list[LifeHistory]:
     assert settings is not None
     if females.productivity is not None:
         raise scenario.error(key, "remove it: the productivity estimator sets juvenile mortality")
+    if any(bounded(life.ages.source("natural_mortality")[1]) for life in lives):
+        raise scenario.error(key, "this needs a fixed natural mortality, not one with bounds")
     if not females.counts_pups:
         raise scenario.error(key, "balancing births and deaths needs stock.litter_size")
     if settings.adult_age >= min(len(life.ages.age) for life in lives):

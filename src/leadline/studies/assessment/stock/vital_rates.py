@@ -14,6 +14,7 @@ from leadline.biology.productivity import (
 )
 from leadline.core.arrays import Floats
 from leadline.scenarios.schema.curves import KnifeEdge, Lacking, Logistic
+from leadline.scenarios.schema.estimated import known
 from leadline.scenarios.schema.growth import MM_PER_UNIT, VonBertalanffy
 from leadline.scenarios.schema.mortality import (
     MAX_MORTALITY,
@@ -25,6 +26,7 @@ from leadline.scenarios.schema.mortality import (
 )
 from leadline.studies.assessment.keys.stock import FromProductivity
 from leadline.studies.assessment.stock.at_age import Ages
+from leadline.studies.assessment.stock.unknowns import of_mortality, typical
 
 
 def breeding(ages: Ages, length: Floats | None) -> tuple[Floats, Floats, Floats | None]:
@@ -66,7 +68,7 @@ def natural_mortality(ages: Ages, productivity: Productivity | None) -> Floats:
             raise ages.scenario.error(key, str(lack)) from None
         if not 0 < source <= MAX_MORTALITY:
             raise ages.scenario.error(key, f"this comes to {source:.3g} a year; check its inputs")
-    mortality = ages.values(key, source, None, MAX_MORTALITY)
+    mortality = ages.values(key, typical(source, of_mortality(source)), None, MAX_MORTALITY)
     if (immortal := np.flatnonzero(mortality == 0)).size:
         raise ages.cell_error(immortal[0], source.column, "natural mortality must be above 0")
     return mortality
@@ -76,7 +78,7 @@ def _traits(ages: Ages) -> Traits:
     stock = ages.scenario.settings.stock
     match stock.maturity:
         case KnifeEdge(age=age) | Logistic(age50=age):
-            traits = Traits(age_at_maturity=age)
+            traits = Traits(age_at_maturity=known(age))
         case _:
             traits = Traits()
     if isinstance(ages.growth, VonBertalanffy) and stock.length_unit:

@@ -11,6 +11,7 @@ from leadline.core.formatting import percent
 from leadline.results.finished import ADVICE, STATUS, Finding, findings_of
 from leadline.studies.assessment.keys.recruitment import RecruitmentSettings
 from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.sources.fit.parameters import CORE
 from leadline.studies.assessment.sources.fit.problem import Problem
 
 HIGHEST_CALIBRATED_CV = 0.8
@@ -48,7 +49,8 @@ def _described(recruitment: RecruitmentSettings) -> str:
 
 def _two_priors(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
     sampled = problem.variation and scenario.settings.uncertainty.replicates
-    if sampled and problem.parameters[0].prior and not problem.indices.names:
+    has_data = problem.indices.names or problem.compositions
+    if sampled and problem.parameters[0].prior and not has_data:
         yield (
             "With no index, the prior on r0 sets the advice, and [recruitment] combines it with a "
             "uniform prior on the harvest rate. That moves a lognormal prior down by about "
@@ -65,14 +67,16 @@ def _as_stated(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
             "With recruitment this variable, a stated risk of 10% was 13-16% in simulations, "
             "and up to 25% under fixed catches."
         )
-    if (initial_f := problem.parameters[-1]).estimated and not initial_f.prior:
+    if (initial_f := problem.parameters[CORE - 1]).estimated and not initial_f.prior:
         yield (
             "An index seldom settles initial_f, so the risks rest on its bounds. In simulations "
             "a stated risk of 10% was a true 1-16%, by where the truth lay between them, and most "
             "stocks had no safe catch. Add the earlier catches, or give initial_f a prior."
         )
     catch_t, seen = problem.fishery.catch_t.sum(axis=0), np.isfinite(problem.indices.observed)
-    unseen_t = catch_t[: seen.any(axis=0).argmax()].sum()
+    has_data = np.array(seen.any(axis=0))
+    has_data[[sample.year for _, sample in problem.compositions.samples()]] = True
+    unseen_t = catch_t[: has_data.argmax()].sum()
     if problem.parameters[0].estimated and unseen_t > _MOSTLY_UNSEEN * catch_t.sum():
         yield (
             f"{percent(unseen_t / catch_t.sum())} of all the catch was taken before any index "
@@ -116,7 +120,7 @@ def _left_out(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
 
 def _initial_fishing(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
     stock, catch_t = problem.stock, problem.fishery.catch_t
-    if not problem.parameters[-1].upper or scenario.settings.model.initial_fleet:
+    if not problem.parameters[CORE - 1].upper or scenario.settings.model.initial_fleet:
         return
     fleet = int(catch_t[:, catch_t.any(axis=0).argmax()].argmax())
     selectivity, name = stock.gears.selectivity[fleet], stock.gears.names[fleet]

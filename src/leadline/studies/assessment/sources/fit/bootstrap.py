@@ -4,6 +4,7 @@ import numpy as np
 
 from leadline.core.arrays import Floats
 from leadline.core.streams import stream
+from leadline.studies.assessment.sources.fit.parameters import CORE
 from leadline.studies.assessment.sources.fit.surface import Surface
 
 FEW_DEGREES = 15
@@ -18,24 +19,36 @@ def resample(
     """[replicate, term] targets scattered about what the best point predicts.
 
     Each prior and recruitment residual gets a normal draw with its own standard deviation: left
-    alone, the penalties would pull every refit to the same place. By default, only the residuals of
-    short indices are `widened` for the estimates made.
+    alone, the penalties would pull every refit to the same place. Compositions are multinomial. By
+    default, only the residuals of short indices are `widened` for the estimates made.
     """
     outputs = surface.evaluate(best, surface.misfit.residual, surface.misfit.weight)
     residual, weight = (output[0] for output in outputs)
     values = int(surface.likelihood.period_starts[-1])
-    noise = np.zeros((len(numbers), len(residual)))
+    noise, first_cell = np.zeros((len(numbers), len(residual))), surface.likelihood.first_cell
     if widened is None:
-        parameters = sum(parameter.estimated for parameter in surface.problem.parameters)
-        widened = values - surface.likelihood.periods - parameters < FEW_DEGREES
+        catchabilities = np.sum(~surface.likelihood.is_absolute)
+        widened = bool(values - catchabilities - _parameters(surface) < FEW_DEGREES)
     if values:
         draw = _widened_noise if widened else _plain_noise
         noise[:, :values] = draw(surface, residual[:values], weight[:values], seed, numbers)
-    if penalties := len(residual) - values:
+    if penalties := first_cell - values:
         for row, number in zip(noise, numbers, strict=True):
             # Drawn backwards, so that adding a prior leaves each year's draw as it was.
-            row[values:] = stream(seed, "penalties", number).standard_normal(penalties)[::-1]
-    return np.asarray(surface.targets - residual + noise / weight)
+            draws = stream(seed, "penalties", number).standard_normal(penalties)
+            row[values:first_cell] = draws[::-1]
+    targets = np.asarray(surface.targets - residual + noise / weight)
+    if samples := surface.problem.compositions:
+        fitted = surface.fitted_composition(best)[0]
+        for row, number in zip(targets, numbers, strict=True):
+            row[first_cell:] = samples.redrawn(fitted, stream(seed, "compositions", number))
+    return targets
+
+
+def _parameters(surface: Surface) -> int:
+    """Those that the indices must pay for. Compositions settle the further ones."""
+    problem = surface.problem
+    return sum(p.estimated for p in problem.parameters[: CORE if problem.compositions else None])
 
 
 def _picks(pool: Floats, seed: int, numbers: range) -> Floats:
@@ -67,8 +80,8 @@ def _widened_noise(
     firsts, counts = starts[:-1], np.diff(starts)
     values, period = len(residual), np.repeat(np.arange(len(counts)), counts)
     # A period pays for its catchability, and for its share of the parameters.
-    parameters = sum(parameter.estimated for parameter in surface.problem.parameters)
-    freedom = np.maximum(counts - 1 - parameters * counts / values, 1)
+    spent = ~surface.likelihood.is_absolute + _parameters(surface) * counts / values
+    freedom = np.maximum(counts - spent, 1)
     standardised = residual * weight
     squares = np.add.reduceat(standardised**2, firsts)
 

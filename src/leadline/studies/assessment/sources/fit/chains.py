@@ -23,7 +23,7 @@ _AT_A_BOUND = 0.025
 
 def convergence_table(name: str, problem: Problem, sample: Fits, chains: int) -> pd.DataFrame:
     """Of the draws themselves, in whole blocks if they come in those. Blank if they are too few."""
-    values = sample.r0, sample.productivity, sample.initial_f
+    values = sample.values.T
     traces = {
         p.name: each for p, each in zip(problem.parameters, values, strict=True) if p.estimated
     }

@@ -1,23 +1,26 @@
 """The coordinates in which a posterior is sampled, and its curvature in them.
 
-kernels/hamiltonian.py defines them. The linear algebra is written out, because a library's
-rounding can depend on its threads.
+kernels/hamiltonian.py defines them.
 """
 
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from leadline.core.arrays import Floats
+from leadline.core.streams import stream
 from leadline.kernels.gradient import objective_gradient, sweep_back
-from leadline.kernels.history import INVERSE_R0, RESIDUALS
 from leadline.kernels.likelihood import evaluate
+from leadline.kernels.model import INVERSE_R0
 from leadline.kernels.records import WIDTH
 from leadline.studies.assessment.sources.fit import layout
+from leadline.studies.assessment.sources.fit.curvature import cholesky
 from leadline.studies.assessment.sources.fit.surface import Surface
 
 _UNIFORM_CURVATURE, _SOFTPLUS_CURVATURE, _LOGIT_CURVATURE = 12.0, 0.15, 0.4
 """What a uniform prior stands for: in a harvest rate, in its coordinate, and in a logit."""
+_PROBES = 2
+"""For each coordinate, in each lane."""
 _KNEE = 0.7
 """In standard errors of the mean harvest rate. Below it, steps in the rate are proportional."""
 
@@ -27,20 +30,23 @@ class Coordinates:
 
     def __init__(self, surface: Surface, start: Floats) -> None:
         self.surface, self.start, free = surface, start, surface.free
-        self.parameters = int(np.sum(free < RESIDUALS))
+        self.parameters = int(np.sum(free < surface.parameters))
         self.by_rate = INVERSE_R0 in free and bool(surface.model.catch_t.any())
         self.logits = slice(int(self.by_rate), self.parameters)
         self.lower = surface.lower[free[self.logits]]
         self.span = surface.upper[free[self.logits]] - self.lower
         self.history = layout.with_trail(surface.model, surface.history)
-        self.slopes = layout.blank_slopes(self.history), layout.blank_slopes(self.history)
+        self.slopes = (
+            layout.blank_slopes(surface.model, self.history, observes=True),
+            layout.blank_slopes(surface.model, self.history, observes=False),
+        )
         """Of the objective, and of the mean harvest rate."""
         self.slopes[1].harvest_rate[:] = 1 / surface.model.years
         self.knee = 0.0
         if self.by_rate:
             curvature = self._curvature(start)
             curvature[0, 0] += _UNIFORM_CURVATURE
-            self.knee = float(_KNEE / _cholesky(curvature[::-1, ::-1])[-1, -1])
+            self.knee = float(_KNEE / cholesky(curvature[::-1, ::-1])[-1, -1])
 
     def position(self, points: Floats) -> Floats:
         position, shares = points[:, self.surface.free], self._shares(points)
@@ -71,10 +77,12 @@ class Coordinates:
         """The Cholesky factor of its mean at these points, which are `WIDTH` at most."""
         curvature = self._curvature(points)
         curvature[0, 0] += _SOFTPLUS_CURVATURE * self.by_rate
-        return _cholesky(curvature)
+        return cholesky(curvature)
 
     def _curvature(self, points: Floats) -> Floats:
         """Gauss-Newton's. Until there is a knee, the first coordinate is the harvest rate."""
+        if self.surface.problem.compositions:  # each lane probes them differently
+            points = np.resize(points, (WIDTH, points.shape[1]))
         jacobian, of_rate = self._jacobians(points)
         if self.by_rate:
             jacobian[:, 0] /= of_rate[:, 0]
@@ -89,9 +97,11 @@ class Coordinates:
         return np.asarray(np.einsum("pit,pjt->ij", jacobian, jacobian) / len(points) + np.diag(own))
 
     def _jacobians(self, points: Floats) -> tuple[Floats, Floats]:
-        """[point, free row, term] of the indices' and priors' standardised residuals; and of U.
+        """[point, free row, term] of the data's and priors' standardised residuals; and of U.
 
-        Differences will not do: U can move a million times as fast as r0.
+        Differences will not do: U can move a million times as fast as r0. The compositions have too
+        many cells to sweep back from each, so random sums of them stand in, which give the same
+        curvature on average.
         """
         surface, history, (slopes, of_rate) = self.surface, self.history, self.slopes
         model, likelihood, misfit = surface.model, surface.likelihood, surface.misfit
@@ -99,13 +109,21 @@ class Coordinates:
         misfit.target[:] = surface.targets[:, None]
         evaluate(model, likelihood, history, misfit)
         sweep_back(model, history, of_rate)
-        terms = likelihood.terms - (len(surface.free) - self.parameters)
-        jacobian = np.empty((terms, len(surface.free), WIDTH))
+        terms = likelihood.first_cell - (len(surface.free) - self.parameters)
+        cells, random = slice(likelihood.first_cell, None), stream(0, "probes")
+        probes = _PROBES * len(surface.free) * bool(surface.problem.compositions)
+        jacobian = np.empty((terms + probes, len(surface.free), WIDTH))
         for term, row in enumerate(jacobian):
-            misfit.residual[:], misfit.residual[term] = 0, 1 / misfit.weight[term]
+            misfit.residual[:] = 0
+            if term < terms:
+                misfit.residual[term] = 1 / misfit.weight[term]
+            else:
+                signs = random.choice([-1.0, 1.0], misfit.weight[cells].shape)
+                misfit.residual[cells] = signs / (misfit.weight[cells] * np.sqrt(probes))
             objective_gradient(model, likelihood, history, misfit, slopes)
             row[:] = slopes.point[surface.free]
-        for first, end in pairwise(likelihood.period_starts):  # catchability takes up their mean
+        periods = compress(pairwise(likelihood.period_starts), ~likelihood.is_absolute)
+        for first, end in periods:  # catchability takes up their mean
             rows, weight = jacobian[first:end], misfit.weight[first:end, None]
             rows -= weight * (weight * rows).sum(axis=0) / (weight**2).sum(axis=0)
         return jacobian.T[: len(points)].copy(), of_rate.point[surface.free].T[
@@ -118,11 +136,3 @@ class Coordinates:
     def _rates(self, points: Floats) -> Floats:
         rates = self.surface.evaluate(points, self.surface.history.harvest_rate)[0]
         return np.asarray(rates.mean(axis=1))
-
-
-def _cholesky(matrix: Floats) -> Floats:
-    root = np.zeros(matrix.shape)
-    for k in range(len(matrix)):
-        column = matrix[k:, k] - np.einsum("ij,j->i", root[k:, :k], root[k, :k])
-        root[k:, k] = column / np.sqrt(max(column[0], 1e-12 * matrix[k, k]))
-    return root

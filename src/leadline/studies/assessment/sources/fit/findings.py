@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from leadline.core.arrays import Flags
-from leadline.core.formatting import number, percent
-from leadline.results.finished import Finding
+from leadline.core.formatting import listing, number, percent
+from leadline.results.finished import Finding, findings_of
 from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.sources.fit.further_summary import further_warnings
 from leadline.studies.assessment.sources.fit.index_checks import describe_indices
-from leadline.studies.assessment.sources.fit.parameters import Parameter
+from leadline.studies.assessment.sources.fit.parameters import CORE, Parameter
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 from leadline.studies.assessment.sources.fit.residual_checks import residual_warnings
 
@@ -26,8 +27,26 @@ MATERIAL = 0.05
 def describe_problem(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
     return [
         *describe_indices(scenario, problem),
+        *findings_of(scenario.name, problem.compositions.notes, ()),
+        *(Finding("warning", scenario.name, text, ()) for text in problem.compositions.warnings),
+        *_on_timing(scenario),
         Finding("note", scenario.name, _parameter_note(problem)),
     ]
+
+
+def _on_timing(scenario: AssessmentScenario) -> Iterator[Finding]:
+    timing, fleets = scenario.settings.model.catch_timing, scenario.settings.fleets
+    if timing == "continuous":
+        text = "Fishing is continuous, so every harvest rate is an instantaneous rate, F."
+        yield Finding("note", scenario.name, text)
+        return
+    instant = 0.5 if timing == "mid" else 0
+    if names := [name for name, it in fleets.items() if it.survey_time not in (None, instant)]:
+        text = (
+            f'With catch_timing = "{timing}" every fleet meets the fish at the instant of the '
+            f"catch, so the survey_time of {listing(names)} is not used."
+        )
+        yield Finding("warning", scenario.name, text, ())
 
 
 def _parameter_note(problem: Problem) -> str:
@@ -51,6 +70,7 @@ def judge_best_fit(
     warnings = [
         *_search_warnings(problem, best, posterior),
         *_undetermined(problem, posterior is not None),
+        *further_warnings(problem, best),
         *residual_warnings(problem, posterior or best),
     ]
     # Over so many cohorts the mode is no typical stock, and the chains are judged instead.
@@ -128,8 +148,8 @@ def judge_centre(scenario: str, best: Fits, sample: Fits, chains: int = 0) -> li
 
 
 def _bounds(scenario: str, problem: Problem, best: Fits) -> Iterator[Finding]:
-    values = (best.r0[0], best.productivity[0], best.initial_f[0])
-    for parameter, value, bounded in zip(problem.parameters, values, best.at_bound[0], strict=True):
+    core = zip(problem.parameters[:CORE], best.values[0], best.at_bound[0], strict=False)
+    for parameter, value, bounded in core:
         if not bounded:
             continue
         upper = parameter.upper - value < value - parameter.lower
@@ -163,16 +183,20 @@ def _search_warnings(problem: Problem, best: Fits, posterior: Fits | None) -> It
 def _undetermined(problem: Problem, has_posterior: bool) -> Iterator[str]:
     periods = problem.indices.periods()
     values = sum(len(period.observed_years) for period in periods)
-    unknowns = sum(1 + period.estimates_sigma for period in periods)
-    unknowns += sum(p.estimated and not p.prior for p in problem.parameters)
-    if periods and problem.estimated and values <= unknowns:
+    if periods and problem.estimated and values <= (unknowns := problem.index_unknowns):
         yield (
             f"The data do not determine this fit: {values} index values must give {unknowns} "
             "estimates, counting catchability and variance. Fix a parameter, or give it a prior."
         )
-    if problem.estimated and not (periods or has_posterior):
+    if problem.estimated and not (periods or has_posterior or problem.compositions):
         yield (
             "With no index, the best fit only repeats the priors' centres, and refits do not "
             "learn from the stock's having yielded its catch. Use "
             'uncertainty.method = "mcmc", with replicates.'
+        )
+    if problem.compositions and not periods and problem.parameters[0].estimated:
+        yield (
+            "With no index, the stock's size rests on the mortality that the lengths and ages "
+            "show. A wrong natural mortality, growth or shape of selectivity would pass for "
+            "fishing, with a good fit and narrow intervals. Vary those in scenarios."
         )

@@ -44,6 +44,14 @@ def _index_options(index: IndexSettings) -> Iterator[str]:
         yield f"{key} from '{spread.column}'"
     else:
         yield f"{key} {'estimated' if spread is None else exact(spread)}"
+    if index.measures == "numbers":
+        yield "in numbers of fish"
+    if isinstance(index.catchability, str):
+        yield f"catchability as for index {index.catchability}"
+    elif index.catchability:
+        yield f"catchability fixed at {exact(index.catchability)}"
+    if index.least_cv:
+        yield f"CV at least {exact(index.least_cv)}"
     if index.added_cv:
         yield f"added CV {exact(index.added_cv)}"
     if len(index.periods) > 1:

@@ -1,17 +1,18 @@
 """A problem laid out as the kernels take it. Importing this loads numba."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from math import log, pi
 from typing import NamedTuple
 
 import numpy as np
 
-from leadline.core.arrays import Floats, aligned_zeros, fresh_floats
-from leadline.kernels.gradient import Slopes
-from leadline.kernels.history import INITIAL_F, INVERSE_R0, RESIDUALS, History, Model
+from leadline.core.arrays import Floats, Ints, aligned_zeros, fresh_floats
 from leadline.kernels.likelihood import Likelihood, Misfit
+from leadline.kernels.model import INITIAL_F, INVERSE_R0, Flexible, History, Model
 from leadline.kernels.records import WIDTH
 from leadline.kernels.search_step import Scratch
+from leadline.kernels.slopes import Slopes
+from leadline.studies.assessment.sources.fit.layout_flexible import PARTS, made_flexible, parts_of
 from leadline.studies.assessment.sources.fit.parameters import Variation
 from leadline.studies.assessment.sources.fit.problem import Problem
 
@@ -47,11 +48,20 @@ def model_of(problem: Problem) -> Model:
     stock, year = problem.stock, problem.stock.year
     needed = np.pad(problem.fishery.catch_t > 0, ((0, 0), (0, 1)))
     for fleet, observed in zip(problem.indices.fleet, problem.indices.observed, strict=True):
-        needed[fleet, :-1] |= ~np.isnan(observed)
+        needed[fleet, :-1] |= ~np.isnan(observed) & (not problem.is_flexible)
+    rows = np.array(problem.traits.mortality_rows or [-1] * year.classes)
+    rates, new_mortality = np.column_stack([year.natural_mortality, rows]), year.compensating.copy()
+    new_mortality[year.compensating] = np.diff(rates[year.compensating], axis=0, prepend=-2).any(
+        axis=1
+    )
     variation, fleet = problem.variation or Variation(0.0, 0.0), problem.initial_fleet
-    return Model(
-        **{field.name: getattr(year, field.name) for field in fields(year)},
+    model = Model(
+        **year.as_dict(),
         years=len(problem.fishery.years),
+        parameters=len(problem.parameters),
+        walls=len(problem.fishery.years) + len(problem.traits.logistics),
+        new_mortality=new_mortality,
+        varying_mortality=year.compensating | (rows >= 0),
         weight_t=fresh_floats(stock.weight_kg / 1000),
         mature_weight_t=fresh_floats(stock.mature_weight_kg / 1000),
         spawning_share=year.spawning_output / year.unfished_output,
@@ -66,52 +76,70 @@ def model_of(problem: Problem) -> Model:
         autocorrelation=variation.autocorrelation,
         bias=variation.sigma**2 / 2,
     )
+    return made_flexible(model, problem) if problem.is_flexible else model
+
+
+def index_rows(problem: Problem) -> Ints:
+    """[index] the row of `History.exploitable_t` that it follows."""
+    own = len(problem.fishery.catch_t) + np.arange(len(problem.indices.names))
+    return own if problem.is_flexible else problem.indices.fleet
 
 
 def likelihood_of(problem: Problem, *, sampled: bool = False) -> tuple[Likelihood, Floats]:
     """The terms of the best fit's objective or the posterior's, and their real targets."""
-    indices, periods = problem.indices, problem.indices.periods()
+    indices, pools, rows = problem.indices, problem.indices.pools(), index_rows(problem)
     has_prior = problem.variation is not None
     held = has_prior and not sampled
     unstated = SIGMA_AT_MODE if held else np.nan
-    rows_a_fleet = len(problem.fishery.years) + 1
     terms = [
         _Term(
-            source=indices.fleet[period.index] * rows_a_fleet + year,
-            target=log(indices.observed[period.index, year]),
+            source=rows[period.index] * (len(problem.fishery.years) + 1) + year,
+            target=log(indices.observed[period.index, year] / (pool.catchability or 1)),
             sigma=unstated if period.estimates_sigma else indices.sigma[period.index, year],
             logarithmic=True,
         )
-        for period in periods
+        for pool in pools
+        for period in pool.periods
         for year in period.observed_years.tolist()
     ]
     constant = np.nansum([log(term.sigma) + log(2 * pi) / 2 for term in terms])
     terms += _penalties(problem)
+    weights = [np.nan_to_num(1 / fresh_floats([term.sigma for term in terms]), nan=1.0)]
+    targets = [fresh_floats([term.target for term in terms])]
+    for each, sample in problem.compositions.samples():
+        weights.append(np.full(len(sample.bins), each.weight * sample.size))
+        targets.append(sample.observed)
     likelihood = Likelihood(
-        terms=len(terms),
-        periods=len(periods),
+        terms=sum(map(len, targets)),
+        first_cell=len(terms),
+        periods=len(pools),
         source=np.array([term.source for term in terms], np.int64),
         logarithmic=np.array([term.logarithmic for term in terms], np.bool_),
-        weight=np.nan_to_num(1 / fresh_floats([term.sigma for term in terms]), nan=1.0),
-        period_starts=np.cumsum([0, *(len(p.observed_years) for p in periods)], dtype=np.int64),
-        estimates_sigma=np.array([p.estimates_sigma and not held for p in periods], np.bool_),
+        weight=np.concatenate(weights),
+        period_starts=np.cumsum([0, *(pool.values for pool in pools)], dtype=np.int64),
+        estimates_sigma=np.array([pool.estimates_sigma and not held for pool in pools], np.bool_),
+        is_absolute=np.array([pool.catchability is not None for pool in pools], np.bool_),
         constant=float(constant),
-        prior_values=has_prior * (_PRIOR_VALUES - 1.0),  # one is spent on catchability
+        prior_values=float(has_prior * _PRIOR_VALUES),
         prior_squares=has_prior * _PRIOR_VALUES * _PRIOR_SIGMA**2,
     )
-    return likelihood, fresh_floats([term.target for term in terms])
+    return likelihood, np.concatenate(targets)
 
 
 def blank_history(model: Model, rows: int) -> History:
     classes, fleets, years = model.classes, model.fleets, model.years
+    indices, cell_starts = 0, [0]
+    if isinstance(model, Flexible):
+        indices, cell_starts = model.indices, model.cell_starts.tolist()
     history = History(
         point=lanes(rows),
         multiplier=lanes(model.earlier + years + 1),
         numbers=lanes(classes),
         survival=lanes(classes),
         survival_to_catch=lanes(classes),
+        mortality=lanes(classes),
         fished=lanes(classes),
-        exploitable_t=lanes(fleets, years + 1),
+        exploitable_t=lanes(fleets + indices, years + 1),
         fleet_rate=lanes(fleets, years),
         harvest_rate=lanes(years),
         parents=lanes(years, 2),
@@ -121,12 +149,24 @@ def blank_history(model: Model, rows: int) -> History:
         recruits=lanes(years + 1),
         total_biomass_t=lanes(years + 1),
         mature_biomass_t=lanes(years + 1),
+        order=lanes(model.walls - years),
+        effort=lanes(fleets),
+        total_mortality=lanes(classes),
+        escape=lanes(classes),
+        thinning=lanes(classes),
+        system=lanes(fleets, fleets),
+        wanted=lanes(fleets),
+        step=lanes(fleets),
+        met=lanes(classes),
+        selected=lanes(classes),
+        composition=lanes(cell_starts[-1]),
+        sample_total=lanes(len(cell_starts)),
         detailed=False,
         trailed=False,
         keeps_rates=False,
     )
     history.point[INVERSE_R0] = history.multiplier[:] = 1
-    mortality = model.natural_mortality[:, None]
+    mortality = model.natural_mortality.reshape(classes, -1)
     history.survival[:] = np.exp(-mortality)
     history.survival_to_catch[:] = np.exp(-mortality * model.before_catch)
     return history
@@ -137,9 +177,16 @@ def with_trail(model: Model, history: History) -> History:
     return replace(history, trail=lanes(model.years + 1, model.classes), trailed=True)
 
 
-def blank_slopes(history: History) -> Slopes:
-    shapes = {field.name: getattr(history, field.name).shape[:-1] for field in fields(Slopes)}
-    return Slopes(**{name: lanes(*shape) for name, shape in shapes.items()})
+def blank_slopes(model: Model, history: History, *, observes: bool) -> Slopes:
+    alike = "exploitable_t harvest_rate composition point numbers fished mortality met selected"
+    traits = lanes(model.trait_count if isinstance(model, Flexible) else 0)
+    return Slopes(
+        **{name: lanes(*getattr(history, name).shape[:-1]) for name in alike.split()},
+        **parts_of(traits, model) if len(traits) else dict.fromkeys(PARTS, traits),
+        fleet_rate=lanes(model.fleets),
+        traits=traits,
+        observes=observes,
+    )
 
 
 def blank_misfit(likelihood: Likelihood) -> Misfit:
@@ -158,7 +205,7 @@ def blank_misfit(likelihood: Likelihood) -> Misfit:
 
 
 def blank_scratch(
-    lower: Floats, upper: Floats, terms: int, years: int, holds_load: bool
+    lower: Floats, upper: Floats, terms: int, walls: int, holds_load: bool
 ) -> Scratch:
     free = len(lower)
     return Scratch(
@@ -169,15 +216,15 @@ def blank_scratch(
         load=lanes(),
         residual=lanes(terms),
         weight=lanes(terms),
-        best_pressure=lanes(years),
+        best_pressure=lanes(walls),
         shear=lanes(free),
         drift=lanes(),
-        pressure=lanes(years),
-        wall=lanes(free, years),
+        pressure=lanes(walls),
+        slant=lanes(free, walls),
         jacobian=lanes(free, terms),
         gradient=lanes(free),
         curvature=lanes(free, free),
-        stiffness=lanes(years),
+        stiffness=lanes(walls),
         pinned=lanes(free),
         diagonal=lanes(free),
         factors=lanes(free, free),
@@ -191,7 +238,7 @@ def blank_scratch(
         holds_load=holds_load,
         size=free,
         terms=terms,
-        years=years,
+        walls=walls,
     )
 
 
@@ -202,7 +249,7 @@ def _penalties(problem: Problem) -> list[_Term]:
         if (prior := parameter.prior)
     ]
     residuals = [
-        _Term(RESIDUALS + cohort, 0.0, sigma, logarithmic=False)
+        _Term(len(problem.parameters) + cohort, 0.0, sigma, logarithmic=False)
         for cohort, sigma in enumerate(problem.innovation_sigma.tolist())
         if sigma
     ]

@@ -4,8 +4,9 @@ import numpy as np
 
 from leadline.core.arrays import Floats
 from leadline.core.streams import stream
-from leadline.kernels.history import INVERSE_R0, RESIDUALS
+from leadline.kernels.model import FURTHER, INVERSE_R0
 from leadline.kernels.sampler import Chain, Proposals, walk
+from leadline.studies.assessment.sources.fit.curvature import cholesky, local_covariance
 from leadline.studies.assessment.sources.fit.layout import lanes
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
@@ -14,7 +15,7 @@ ACCEPTANCE = 0.2
 """The share of steps accepted that tuning aims at."""
 WINDOWS = (1, 1, 2, 4, 8, 16)
 """The relative lengths of the warm-up's windows. The covariance is learnt anew after each."""
-_SCATTERED = 8192
+_SCATTERED, _NEARBY = 8192, 32
 _ROUNDS = 8  # adjustments of the step size in a window
 _RECORDS = 64  # positions kept in a round
 
@@ -23,8 +24,11 @@ def sample_chain(
     problem: Problem, best: Fits, seed: int, numbers: range, warm_up: int, thinning: int
 ) -> Fits:
     """The replicates of one chain, whose number is the first of theirs."""
-    surface, random = Surface(problem), stream(seed, "mcmc", numbers[0])
-    walker = _Walker(surface, _start(surface, point_of(surface, best), random), random)
+    surface, random = Surface(problem.weighted_as(best)), stream(seed, "mcmc", numbers[0])
+    start = (_start_near if problem.compositions else _start)(
+        surface, point_of(surface, best), random
+    )
+    walker = _Walker(surface, start, random)
     walker.tune(warm_up)
     # One call a draw: a longer chain then begins with the same draws, and can be interrupted.
     positions = np.concatenate([walker.walk(1, thinning)[0] for _ in numbers])
@@ -46,15 +50,30 @@ def _start(surface: Surface, best: Floats, random: np.random.Generator) -> Float
         points, surface.misfit.objective, surface.misfit.shortfall
     )
     # The residuals were drawn from their prior, so their penalty must not count again.
-    objective -= ((points[:, RESIDUALS:][:, sigma > 0] / sigma[sigma > 0]) ** 2).sum(axis=1) / 2
+    objective -= ((points[:, surface.parameters :][:, sigma > 0] / sigma[sigma > 0]) ** 2).sum(
+        axis=1
+    ) / 2
     chosen = np.argmin(objective - random.gumbel(size=_SCATTERED))
     return np.asarray(points[chosen] if shortfall[chosen] <= 0 else best[0])
+
+
+def _start_near(surface: Surface, best: Floats, random: np.random.Generator) -> Floats:
+    """Twice as far from the best fit as a draw would be. Compositions rule out scattered points."""
+    root = cholesky(local_covariance(surface, best[0]))
+    points = np.repeat(best, _NEARBY, axis=0)
+    moves = np.zeros(points.shape)
+    moves[:, surface.free] = np.einsum(
+        "ij,pj->pi", 2 * root, random.normal(size=(_NEARBY, len(root)))
+    )
+    moves[:, INVERSE_R0] = points[:, INVERSE_R0] * np.expm1(moves[:, INVERSE_R0])
+    points = np.clip(points + moves, surface.lower, surface.upper)
+    return np.asarray(np.concatenate([points[surface.possible(points)], best])[0])
 
 
 class _Walker:
     def __init__(self, surface: Surface, start: Floats, random: np.random.Generator) -> None:
         self.surface, self.start, self.random = surface, start, random
-        size, parameters = len(surface.free), int(np.sum(surface.free < RESIDUALS))
+        size, parameters = len(surface.free), int(np.sum(surface.free < surface.parameters))
         self.chain = Chain(
             size=size,
             parameters=parameters,
@@ -87,7 +106,7 @@ class _Walker:
     def tune(self, steps: int) -> None:
         """Learn the size and shape of a step. They then stay fixed, as a Markov chain needs."""
         size = len(self.chain.free)
-        covariance, scale = self._local_covariance(), 2.38
+        covariance, scale = local_covariance(self.surface, self.start), 2.38
         for window in WINDOWS:
             between = -(-steps * window // (sum(WINDOWS) * _ROUNDS * _RECORDS))
             factor, visited, moves = _upper_root(covariance), [], 0
@@ -110,10 +129,10 @@ class _Walker:
 
         The bend is quadratic in productivity and initial_f.
         """
-        bend = self.chain.bend
-        if INVERSE_R0 not in self.surface.free or len(bend) == 1:
+        bend, core = self.chain.bend, int(np.sum(self.surface.free < FURTHER))
+        if INVERSE_R0 not in self.surface.free or core == 1:
             return positions
-        first, second = (rows + 1 for rows in np.triu_indices(len(bend) - 1))
+        first, second = (rows + 1 for rows in np.triu_indices(core - 1))
         squares = positions[:, first] * positions[:, second]
         bent, rest = positions[:, INVERSE_R0], np.delete(positions, INVERSE_R0, axis=1)
         if learn:
@@ -125,17 +144,6 @@ class _Walker:
         position = point.copy()
         position[INVERSE_R0] = np.log(point[INVERSE_R0])
         return position[self.surface.free]
-
-    def _local_covariance(self) -> Floats:
-        """The inverse of the curvature at the start, made no wider than the bounds."""
-        chain, misfit, nudge = self.chain, self.surface.misfit, 1e-6
-        offsets = nudge * np.eye(len(chain.free) + 1, len(chain.free), k=-1)
-        points = self.points(chain.position + offsets)
-        residual, weight = self.surface.evaluate(points, misfit.residual, misfit.weight)
-        jacobian = (residual[1:] - residual[0]) * weight[0] / nudge
-        precision = jacobian @ jacobian.T + np.diag(12 / (chain.upper - chain.lower) ** 2)
-        root = np.linalg.inv(np.linalg.cholesky(precision))
-        return np.asarray(root.T @ root)
 
 
 def _upper_root(covariance: Floats) -> Floats:

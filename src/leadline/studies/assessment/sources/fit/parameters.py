@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf, log, sqrt
 from typing import TYPE_CHECKING
 
@@ -11,9 +11,10 @@ import numpy as np
 from leadline.core.arrays import Floats, Ints
 from leadline.core.errors import suggestion
 from leadline.population.stock import DensityDependence, Stock
-from leadline.scenarios.schema.shapes import resolve_year
-from leadline.studies.assessment.keys.fitting import Estimated, LognormalPrior, NormalPrior
+from leadline.scenarios.schema.estimated import IN_ORDER, Estimated, LognormalPrior, NormalPrior
+from leadline.scenarios.schema.shapes import of_sex, resolve_year
 from leadline.studies.assessment.projection.noise import log_sigma
+from leadline.studies.assessment.stock.unknowns import bounded
 
 if TYPE_CHECKING:
     from leadline.studies.assessment.keys.study import AssessmentScenario
@@ -25,6 +26,9 @@ PRODUCTIVITY: dict[DensityDependence, str] = {
     "pup_survival": "pup_compensation",
 }
 """The name of each form's one parameter."""
+
+CORE = 3
+"""Every fit has r0, productivity and initial_f. Any *further* parameters follow them."""
 
 _POSSIBLE = {
     "r0": (1.0, 1e18),
@@ -46,11 +50,15 @@ class Prior:
 
 @dataclass(frozen=True)
 class Parameter:
-    name: str
+    name: str = field(compare=False)
     lower: float
     upper: float
     """Equal to `lower` when the parameter is fixed."""
     prior: Prior | None = None
+    usual: tuple[float, float] | None = None
+    """Where to look for one of selectivity or natural mortality."""
+    key: str = field(default="", compare=False)
+    """Where the study gives that one."""
 
     @property
     def estimated(self) -> bool:
@@ -129,14 +137,24 @@ def _parameter(scenario: AssessmentScenario, stock: Stock, name: str) -> Paramet
         _check_possible(scenario, key, name, setting)
         return Parameter(name, float(setting), float(setting))
     lower, upper = _bounds(scenario, stock, name, setting)
+    return Parameter(name, lower, upper, read_prior(scenario, key, setting))
+
+
+def read_prior(scenario: AssessmentScenario, key: str, setting: Estimated) -> Prior | None:
     match setting.prior:
         case NormalPrior(mean=mean, sd=sd):
-            return Parameter(name, lower, upper, Prior(float(mean), float(sd), logarithmic=False))
+            return Prior(float(mean), float(sd), logarithmic=False)
         case LognormalPrior(median=median, sigma=sigma):
-            if lower == 0:
+            if setting.bounds[0] == 0:
                 raise scenario.error(f"{key}.bounds", "a lognormal prior needs bounds above zero")
-            return Parameter(name, lower, upper, Prior(log(median), float(sigma), logarithmic=True))
-    return Parameter(name, lower, upper)
+            return Prior(log(median), float(sigma), logarithmic=True)
+    return None
+
+
+def mortality_parts(scenario: AssessmentScenario) -> list[str | int]:
+    """Those that are estimated, in either sex."""
+    mortality = scenario.settings.stock.natural_mortality
+    return [part for sex in ("female", "male") for part in bounded(of_sex(mortality, sex))]
 
 
 def _bounds(
@@ -147,6 +165,8 @@ def _bounds(
     if lower == "biological" or (upper == "biological" and name != "steepness"):
         raise scenario.error(key, 'only the upper bound of steepness can be "biological"')
     if upper == "biological":
+        if mortality_parts(scenario):
+            raise scenario.error(key, '"biological" needs a fixed natural mortality')
         if not stock.counts_pups:
             raise scenario.error(key, '"biological" needs stock.litter_size, to count the pups')
         upper = stock.biological_steepness()
@@ -156,8 +176,7 @@ def _bounds(
                 key, f"{cause}. Check natural mortality, maturity and litter size."
             )
     if lower >= upper:
-        cause = "the first bound must be below the second. To fix a parameter, give one number."
-        raise scenario.error(key, cause)
+        raise scenario.error(key, IN_ORDER)
     for bound in (lower, upper):
         _check_possible(scenario, key, name, bound)
     return float(lower), float(upper)

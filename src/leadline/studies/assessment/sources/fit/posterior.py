@@ -10,7 +10,7 @@ import numpy as np
 from leadline.core.arrays import Flags, Floats
 from leadline.core.streams import stream
 from leadline.kernels.hamiltonian import Particles, Space, glide
-from leadline.kernels.history import INVERSE_R0, RESIDUALS
+from leadline.kernels.model import FURTHER, INVERSE_R0
 from leadline.kernels.records import WIDTH
 from leadline.studies.assessment.sources.fit import layout
 from leadline.studies.assessment.sources.fit.coordinates import Coordinates
@@ -39,7 +39,7 @@ def sample_posterior(
     thinning: int | None = None,
 ) -> Fits:
     """These replicates, dealt in turn from the chains."""
-    surface = Surface(problem, sampled=True)
+    surface = Surface(problem.weighted_as(best), sampled=True)
     chains, random = Chains(surface, _start(surface, best)), stream(seed, "warm-up", numbers[0])
     for attempt, acceptance in enumerate(ACCEPTANCES):
         correlation = chains.tune(random, (warm_up or WARM_UP) << attempt, acceptance)
@@ -65,7 +65,10 @@ def _start(surface: Surface, best: Fits) -> Floats:
     for clearance in (0.05, 1e-3, 1e-6):
         point, span = mode.copy(), surface.upper - surface.lower
         inner = np.clip(mode, surface.lower + clearance * span, surface.upper - clearance * span)
-        point[:, 1:RESIDUALS] = inner[:, 1:RESIDUALS]
+        point[:, 1:FURTHER] = inner[:, 1:FURTHER]
+        # Bounds on the further parameters can be far wider than their posteriors.
+        rows, gap = slice(FURTHER, surface.parameters), 0.02 * clearance * span
+        point[:, rows] = np.clip(mode, surface.lower + gap, surface.upper - gap)[:, rows]
         least, most = surface.lower[INVERSE_R0], edge(surface, point, INVERSE_R0)[0]
         margin = 2 * clearance * (most - least)
         point[:, INVERSE_R0] = np.clip(point[:, INVERSE_R0], least + margin, most - margin)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 
@@ -13,23 +13,11 @@ from leadline.core.arrays import Arrays, Flags, Floats
 from leadline.core.identity import digest
 from leadline.population.operating_models import OperatingModels
 from leadline.population.stock import Stock
+from leadline.studies.assessment.compositions.samples import Compositions
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.indices import Indices, read_indices
-from leadline.studies.assessment.sources.fit.parameters import (
-    Parameter,
-    Variation,
-    read_initial_fleet,
-    read_parameters,
-    read_residual_sigma,
-    read_variation,
-)
-
-if TYPE_CHECKING:
-    from leadline.studies.assessment.keys.study import AssessmentScenario
-    from leadline.tables import Tables
-
-MOST_COHORTS = 400
-"""Under `[recruitment]`. The search for the best fit slows with the cube of their number."""
+from leadline.studies.assessment.indices import Indices
+from leadline.studies.assessment.sources.fit.curves import Traits
+from leadline.studies.assessment.sources.fit.parameters import CORE, Parameter, Variation
 
 
 @dataclass(frozen=True)
@@ -38,13 +26,15 @@ class Problem:
     fishery: Fishery
     indices: Indices
     parameters: tuple[Parameter, ...]
-    """r0, productivity and initial_f."""
+    """r0, productivity, initial_f and any further ones."""
     residual_sigma: Floats
     """[year] the standard deviation of the recruitment residual; zero where none is fitted."""
     variation: Variation | None = None
     """In place of those residuals."""
     initial_fleet: int | None = None
     """Whose selectivity initial_f follows; None for every age alike."""
+    traits: Traits = field(default_factory=Traits)
+    compositions: Compositions = field(default_factory=Compositions)
 
     @cached_property
     def identity(self) -> str:
@@ -67,6 +57,33 @@ class Problem:
         """How many parameters are searched for, recruitment residuals included."""
         residuals = int(np.count_nonzero(self.innovation_sigma))
         return sum(p.estimated for p in self.parameters) + residuals
+
+    @property
+    def is_flexible(self) -> bool:
+        """Whether it needs more than the plain kernels."""
+        counts_fish = any(survey.counts_fish for survey in self.indices.surveys)
+        further = len(self.parameters) > CORE
+        return bool(further or self.compositions or counts_fish or self.stock.is_continuous)
+
+    @property
+    def index_unknowns(self) -> int:
+        """How many estimates rest on the indices alone, counting catchability and variance."""
+        free = [p for p in self.parameters if p.estimated and not p.prior]
+        return sum(pool.unknowns for pool in self.indices.pools()) + (
+            0 if self.compositions else len(free)
+        )
+
+    def unseen(self) -> list[Parameter]:
+        """Those of selectivity that have no prior, and whose fleet has no samples."""
+        sampled = {each.fleet for each, _ in self.compositions.samples()}
+        rows = (row for row, fleet in self.traits.fleet_of.items() if fleet not in sampled)
+        return [p for p in map(self.parameters.__getitem__, rows) if p.estimated and not p.prior]
+
+    def weighted_as(self, fits: Fits) -> Self:
+        """With the weights that a fit gave the compositions."""
+        if not self.compositions.is_reweighted:
+            return self
+        return replace(self, compositions=self.compositions.weighted(fits.composition_weight[0]))
 
     def fixing(self, name: str, value: float) -> Self:
         """With one parameter held at a value. Its prior still counts, as a profile needs."""
@@ -98,43 +115,8 @@ class Problem:
                 recorded=indices.recorded[:, kept],
             ),
             residual_sigma=self.residual_sigma[kept],
+            compositions=self.compositions.before(kept.stop),
         )
-
-
-def build_problem(
-    scenario: AssessmentScenario, tables: Tables, stock: Stock, fishery: Fishery
-) -> Problem:
-    problem = Problem(
-        stock=stock,
-        fishery=fishery,
-        indices=read_indices(scenario, tables, fishery),
-        parameters=read_parameters(scenario, stock),
-        residual_sigma=read_residual_sigma(scenario, fishery.years),
-        variation=read_variation(scenario),
-        initial_fleet=read_initial_fleet(scenario),
-    )
-    _check_estimable(scenario, problem)
-    return problem
-
-
-def _check_estimable(scenario: AssessmentScenario, problem: Problem) -> None:
-    for parameter in problem.parameters:
-        if parameter.estimated and not parameter.prior and not problem.indices.names:
-            cause = "there is no index to estimate it from. Add one, fix it, or give it a prior."
-            raise scenario.error(f"parameters.{parameter.name}", cause)
-    if scenario.settings.uncertainty.method == "mcmc" and not problem.estimated:
-        cause = "every parameter is fixed, so MCMC has nothing to sample"
-        raise scenario.error("uncertainty.method", cause)
-    if problem.variation and (cohorts := len(problem.innovation_sigma)) > MOST_COHORTS:
-        cause = f"the years of data and the ages make {cohorts:,} cohorts to estimate"
-        raise scenario.error("recruitment", f"{cause}, and the limit is {MOST_COHORTS}")
-    for name, sigma in zip(problem.indices.names, problem.indices.sigma, strict=True):
-        if problem.residual_sigma.any() and np.isnan(sigma).any():
-            cause = (
-                "give its cv or sigma. Recruitment residuals can follow an index exactly, "
-                "so its variance cannot be estimated beside them."
-            )
-            raise scenario.error(f"indices.{name}", cause)
 
 
 @dataclass(frozen=True)
@@ -144,12 +126,25 @@ class Fits(OperatingModels):
     initial_f: Floats
     innovations: Floats
     """[cohort] the rest of the point."""
+    further: Floats
+    """[parameter − 3]"""
     nll: Floats
     converged: Flags
     at_bound: Flags
-    """[parameter] for r0, productivity and initial_f."""
+    """[parameter]"""
     fitted_index: Floats
     """[index, year] what the model expects; NaN where it can expect nothing."""
+    composition_weight: Floats
+    """[set]"""
+    fitted_composition: Floats
+    """[cell] Only optima keep this and the next; for replicates they are empty."""
+    standard_error: Floats
+    """[parameter − 3] from the curvature, the bounds counting as a prior."""
+
+    @property
+    def values(self) -> Floats:
+        """[replicate, parameter]"""
+        return np.column_stack([self.r0, self.productivity, self.initial_f, self.further])
 
     @property
     def last_depletion(self) -> Floats:
@@ -173,7 +168,10 @@ def _whole(problem: Problem, part: Arrays) -> Arrays:
     if "index_error" not in part:
         part = part | {"index_error": errors(problem.indices.observed, part["fitted_index"])}
     steady = {"innovations": part["recruitment_residuals"], "last_deviation": np.full(1, np.nan)}
-    return steady | part
+    plain = ("further", "composition_weight", "fitted_composition", "standard_error")
+    if "surveyed" not in part:
+        part = part | {"surveyed": part["exploitable_biomass_t"][:, problem.indices.fleet, :-1]}
+    return steady | dict.fromkeys(plain, np.empty((1, 0))) | part
 
 
 def errors(observed: Floats, fitted: Floats) -> Floats:

@@ -8,6 +8,7 @@ from leadline.core.arrays import Floats
 from leadline.core.formatting import apart, number, percent
 from leadline.results.finished import Finding
 from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.sources.fit.parameters import CORE
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 
 PLAUSIBLE = (1.920729, 1.920729, 2.995732, 3.907364)
@@ -33,7 +34,7 @@ def judge_intervals(
 def rivals(problem: Problem, optima: Fits) -> list[int]:
     """The optima that fit almost as well as the best, each with a clearly different depletion."""
     depletion, kept = optima.last_depletion, [0]
-    most = optima.nll[0] + PLAUSIBLE[sum(p.estimated for p in problem.parameters)]
+    most = optima.nll[0] + PLAUSIBLE[sum(p.estimated for p in problem.parameters[:CORE])]
     for other in np.flatnonzero(optima.nll <= most).tolist():
         low, high = np.sort(np.broadcast_arrays(depletion[kept], depletion[other]), axis=0)
         if ((high > low + DIFFERENT) & (high > low * DIFFERENT_RATIO)).all():
@@ -63,8 +64,7 @@ def _rival_findings(
 
 
 def _values(problem: Problem, optima: Fits, which: int) -> str:
-    values = (optima.r0[which], optima.productivity[which], optima.initial_f[which])
-    pairs = zip(problem.parameters, values, strict=True)
+    pairs = zip(problem.parameters, optima.values[which], strict=True)
     named = [f"{p.name} = {number(value)}" for p, value in pairs if p.estimated]
     return ", ".join(named) or "other recruitment residuals"
 
@@ -104,8 +104,7 @@ def _opposite(scenario: AssessmentScenario, optima: Fits, rival: int) -> Iterato
 
 
 def _piles(problem: Problem, sample: Fits) -> Iterator[str]:
-    drawn = (sample.r0, sample.productivity, sample.initial_f)
-    for parameter, values in zip(problem.parameters, drawn, strict=True):
+    for parameter, values in zip(problem.parameters[:CORE], sample.values.T, strict=False):
         lower, upper = np.percentile(values, (2.5, 97.5), method="weibull")
         scale = lower if parameter.name == "r0" else parameter.upper - parameter.lower
         if parameter.estimated and upper - lower < NO_WIDTH * scale:

@@ -1,8 +1,9 @@
 """Leadline's own fit, as a source of operating models."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 
 from leadline.population.stock import Gears
 from leadline.results.finished import Finding
@@ -13,11 +14,18 @@ from leadline.studies.assessment.sources.fit.assumptions import (
     describe_assumptions,
     judge_recruitment,
 )
+from leadline.studies.assessment.sources.fit.build import build_problem
 from leadline.studies.assessment.sources.fit.findings import describe_problem
-from leadline.studies.assessment.sources.fit.problem import build_problem
+from leadline.studies.assessment.sources.fit.further_summary import selectivity_table
+from leadline.studies.assessment.sources.fit.problem import Fits
 from leadline.studies.assessment.sources.fit.summary import summarise_fit
 from leadline.studies.assessment.sources.fit.work import best_fit, chain_count, replicate_source
-from leadline.studies.assessment.stock.build import at_age_table, build_stock, changed_gear
+from leadline.studies.assessment.stock.build import (
+    at_age_table,
+    build_stock,
+    changed_gear,
+    lives_of,
+)
 from leadline.studies.assessment.stock.checks import describe_stock
 from leadline.studies.assessment.units import ModelUnits
 from leadline.studies.plan import Read
@@ -52,7 +60,19 @@ class FitSource:
     def summarise(self, best: ModelUnits, replicates: ModelUnits, read: Read) -> SourceSummary:
         summary = summarise_fit(self.scenario, self.problem, best, replicates, read)
         if not self.scenario.design:
-            summary.tables["at_age"] = at_age_table(self.scenario, self.tables)
+            summary.tables.update(self._by_age(summary))
         elif self.problem.variation:  # a generated scenario's input is not described
             summary.findings.extend(judge_recruitment(self.scenario, self.problem))
         return summary
+
+    def _by_age(self, summary: SourceSummary) -> dict[str, pd.DataFrame]:
+        """The best fit's biology and gears, and the intervals of any that are estimated."""
+        best, sample = cast(Fits, summary.best), cast(Fits | None, summary.sample)
+        ((_, fitted),) = best.by_stock()
+        tables = {"at_age": at_age_table(self.scenario, self.tables, fitted.shared)}
+        if self.problem.traits.curves:
+            lives = lives_of(self.scenario, self.tables)
+            tables["selectivity"] = selectivity_table(
+                self.scenario, lives, self.problem, best, sample, self.chains
+            )
+        return tables

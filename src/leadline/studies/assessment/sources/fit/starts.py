@@ -8,9 +8,11 @@ set of *ladders*, each running up to the wall in ever shorter steps.
 import numpy as np
 
 from leadline.core.arrays import Floats, Ints
-from leadline.kernels.history import INITIAL_F, INVERSE_R0, PRODUCTIVITY, RESIDUALS
+from leadline.core.streams import stream
+from leadline.kernels.model import FURTHER, INITIAL_F, INVERSE_R0, PRODUCTIVITY
 from leadline.studies.assessment.sources.fit.layout import RESIDUAL_REACH
 from leadline.studies.assessment.sources.fit.surface import Surface
+from leadline.studies.assessment.stock.unknowns import TYPICAL
 
 _PRODUCTIVITIES = 8
 _INITIAL_F_SHARES = np.array([0, 0.2, 0.4, 0.6, 0.8, 0.97])
@@ -19,6 +21,7 @@ _RUNGS = 1 - np.concatenate([np.linspace(1, 0.25, 12) ** 2, np.logspace(-1.5, -1
 _BISECTIONS = 60
 _DIPS = 2
 """The most starts on one ladder."""
+_CURVES = 8
 _LOADS, _WAVES = 14, 16
 """Further starts when there are residuals. With one ladder's dips they fill two batches."""
 _ZONES = {
@@ -32,9 +35,11 @@ _ZONES = {
 
 def best_fit_starts(surface: Surface) -> Floats:
     """[start, row]"""
-    grid = _grid(surface)
+    grid = _grid(surface, _further(surface, np.full(1, TYPICAL))[0])
     ladders = grid.reshape(-1, *grid.shape[-2:])
     starts = _dips(surface, ladders)
+    if len(np.intersect1d(surface.free, range(FURTHER, surface.parameters))):
+        starts = np.concatenate([starts, _dips(surface, _other_curves(surface, ladders[:, 0]))])
     if not len(_residual_rows(surface)):
         return starts
     # Some basins exist only with residuals, and a free search would leave before fitting them.
@@ -46,7 +51,7 @@ def best_fit_starts(surface: Surface) -> Floats:
 
 def refit_starts(surface: Surface, optima: Floats, targets: Floats) -> Floats:
     """[set, start, row] the optima of the real data, and the grid's best point in each zone."""
-    grid = _grid(surface)
+    grid = _grid(surface, optima[0, FURTHER : surface.parameters])
     across, along, deep = _ZONES[grid.shape[0] > 1, grid.shape[1] > 1]
     zones = [
         zone.reshape(-1, grid.shape[-1])
@@ -64,7 +69,8 @@ def within_wall(surface: Surface, points: Floats, free: Ints | None = None) -> F
 
     First r0 is raised. Only if that is not enough is initial_f lowered, and so on.
     """
-    points, free = points.copy(), surface.free if free is None else free
+    free = surface.free if free is None else free
+    points = in_order(surface, points, free)
     safest = _safest(surface)
     for rows in ([INVERSE_R0], [INITIAL_F], [PRODUCTIVITY], _residual_rows(surface)):
         moving, beyond = np.intersect1d(rows, free), ~surface.possible(points)
@@ -72,6 +78,20 @@ def within_wall(surface: Surface, points: Floats, free: Ints | None = None) -> F
             safe = points[beyond]
             safe[:, moving] = safest[moving]
             points[beyond] = _last_possible(surface, safe, points[beyond])
+    return points
+
+
+def in_order(surface: Surface, points: Floats, free: Ints) -> Floats:
+    """A copy, in which any logistic that falls with size has been given its typical width."""
+    points = points.copy()
+    for curve in surface.problem.traits.logistics:
+        pairs = zip(curve.rows[:2], curve.numbers, strict=False)
+        half, most = (points[:, row] if row >= 0 else np.full(len(points), x) for row, x in pairs)
+        falls, width = half >= most, curve.numbers[1] - curve.numbers[0]
+        if (row := curve.rows[1]) in free:  # both are views
+            most[falls] = np.minimum(half + width, surface.upper[row])[falls]
+        if (row := curve.rows[0]) in free:
+            half[falls] = np.clip(most - width, surface.lower[row], half)[falls]
     return points
 
 
@@ -92,7 +112,7 @@ def _last_possible(surface: Surface, safe: Floats, unsafe: Floats) -> Floats:
 
 
 def _residual_rows(surface: Surface) -> Ints:
-    return surface.free[surface.free >= RESIDUALS]
+    return surface.free[surface.free >= surface.parameters]
 
 
 def _safest(surface: Surface) -> Floats:
@@ -107,10 +127,29 @@ def _climbing_row(surface: Surface) -> int | None:
     return next((row for row in (INVERSE_R0, INITIAL_F, PRODUCTIVITY) if row in surface.free), None)
 
 
-def _grid(surface: Surface) -> Floats:
+def _further(surface: Surface, shares: Floats) -> Floats:
+    """[share, parameter] the further ones, each this far up its usual range."""
+    rows = slice(FURTHER, surface.parameters)
+    low, high = np.reshape([p.usual for p in surface.problem.parameters[rows]], (-1, 2)).T
+    values = low + shares.reshape(len(shares), -1) * (high - low)
+    return np.asarray(np.clip(values, surface.lower[rows], surface.upper[rows]))
+
+
+def _other_curves(surface: Surface, feet: Floats) -> Floats:
+    """Ladders whose further parameters are spread over their usual ranges: a Latin hypercube."""
+    feet, count = _in_turn(feet, _CURVES), surface.parameters - FURTHER
+    shares = stream(0, "starts").permuted(np.tile(np.linspace(0, 1, _CURVES), (count, 1)), axis=1)
+    feet[:, FURTHER : surface.parameters] = _further(surface, shares.T)
+    feet = within_wall(surface, in_order(surface, feet, surface.free), _residual_rows(surface))
+    return _towards_wall(surface, feet, _climbing_row(surface), _RUNGS)
+
+
+def _grid(surface: Surface, further: Floats) -> Floats:
     """[productivity, initial_f, rung, row] with no recruitment residuals, where that can be."""
     climbing, feet = _climbing_row(surface), _safest(surface)[None, None]
-    feet[..., RESIDUALS:] = np.clip(0, surface.lower, surface.upper)[RESIDUALS:]
+    feet[..., FURTHER:] = np.clip(0, surface.lower, surface.upper)[FURTHER:]
+    feet[..., FURTHER : surface.parameters] = further
+    feet[0] = in_order(surface, feet[0], surface.free)
     if PRODUCTIVITY in surface.free and climbing != PRODUCTIVITY:
         least, most = surface.lower[PRODUCTIVITY], surface.upper[PRODUCTIVITY]
         spacing = np.geomspace if least > 0 else np.linspace

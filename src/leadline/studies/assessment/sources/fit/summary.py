@@ -4,12 +4,18 @@ import numpy as np
 import pandas as pd
 
 from leadline.core.arrays import Floats
+from leadline.results.finished import findings_of
 from leadline.results.intervals import estimates
 from leadline.results.tidy import tidy
+from leadline.studies.assessment.compositions.summary import (
+    composition_tables,
+    composition_warnings,
+)
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.sources.fit import findings
 from leadline.studies.assessment.sources.fit.chains import convergence_table, judge_chains
+from leadline.studies.assessment.sources.fit.parameters import CORE
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem, stored_optima
 from leadline.studies.assessment.sources.fit.rivals import judge_intervals
 from leadline.studies.assessment.sources.fit.work import chain_count
@@ -34,6 +40,12 @@ def summarise_fit(
         "refits": _refits(name, problem, sample, chains),
     }
     found = findings.judge_best_fit(name, problem, fit, posterior)
+    if problem.compositions:
+        samples, fitted = problem.weighted_as(fit).compositions, fit.fitted_composition[0]
+        texts = composition_warnings(samples, fitted, reweighted=problem.compositions.is_reweighted)
+        found += findings_of(name, (), texts)
+        if not scenario.design:
+            tables |= composition_tables(name, samples, fitted, problem.fishery.years)
     if sample and chains:
         drawn = Fits.of(problem, stored, sum(len(numbers) for numbers, _ in source.parts))
         tables["convergence"] = convergence_table(name, problem, drawn, chains)
@@ -44,13 +56,13 @@ def summarise_fit(
         found += findings.judge_centre(name, fit, sample, chains)
     if not (posterior and problem.variation):  # there, optima say little of where the draws lie
         found += judge_intervals(scenario, problem, stored_optima(problem, searched), sample)
-    parameters = {key: getattr(sample or fit, key) for key in ("r0", "productivity", "initial_f")}
+    names = ["r0", "productivity", "initial_f", *(p.name for p in problem.parameters[CORE:])]
+    parameters = dict(zip(names, (sample or fit).values.T, strict=True))
     return SourceSummary(fit, sample, tables, found, parameters)
 
 
 def _quantities(problem: Problem, fits: Fits) -> dict[str, Floats]:
-    values = (fits.r0, fits.productivity, fits.initial_f)
-    quantities = {p.name: value for p, value in zip(problem.parameters, values, strict=True)}
+    quantities = {p.name: value for p, value in zip(problem.parameters, fits.values.T, strict=True)}
     quantities["nll"] = fits.nll
     quantities["unfished_total_biomass"] = fits.unfished_total_biomass_t
     quantities["unfished_mature_biomass"] = fits.unfished_mature_biomass_t
@@ -96,7 +108,7 @@ def _index_fit(name: str, problem: Problem, fits: Fits) -> pd.DataFrame:
 def _refits(name: str, problem: Problem, sample: Fits | None, chains: int) -> pd.DataFrame:
     failed = ~sample.converged if sample else np.zeros(0, np.bool_)
     at_bound = sample.at_bound if sample else np.zeros((0, len(problem.parameters)), np.bool_)
-    r0, productivity, initial_f = at_bound.sum(axis=0)
+    r0, productivity, initial_f = at_bound.sum(axis=0)[:CORE]
     return tidy(
         {"scenario": [name], "method": "mcmc" if chains else "bootstrap" if sample else "best_fit"},
         replicates=len(failed),

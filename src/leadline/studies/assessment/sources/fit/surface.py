@@ -1,16 +1,17 @@
 """A problem's objective, to evaluate and to minimise. Importing this loads numba.
 
-A *point* holds 1/r0, productivity, initial_f and each cohort's innovation. Harvest rates
-are nearly proportional to 1/r0, which straightens the ridges that a search must follow.
+A *point* holds 1/r0, productivity, initial_f, any further parameters and each cohort's innovation.
+Harvest rates are nearly proportional to 1/r0, which straightens the ridges that a search follows.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from leadline.core.arrays import Flags, Floats, Ints
-from leadline.kernels.history import INITIAL_F, INVERSE_R0, PRODUCTIVITY, RESIDUALS
+from leadline.core.arrays import Arrays, Flags, Floats, Ints
 from leadline.kernels.likelihood import Screening, evaluate, screen
+from leadline.kernels.model import FURTHER, INITIAL_F, INVERSE_R0, PRODUCTIVITY, Flexible
 from leadline.kernels.records import WIDTH
 from leadline.kernels.search import Searches, minimise
 from leadline.studies.assessment.sources.fit import layout
@@ -41,15 +42,16 @@ class Surface:
         self.model = layout.model_of(problem)
         self.likelihood, self.targets = layout.likelihood_of(problem, sampled=sampled)
         self.lower, self.upper = layout.bounds_of(problem)
+        self.parameters = len(problem.parameters)
         self.free = np.flatnonzero(self.lower < self.upper).astype(np.int64)
         self.history = layout.blank_history(self.model, len(self.lower))
         self._detailed = replace(self.history, detailed=True, keeps_rates=keeps_rates)
         self.misfit = layout.blank_misfit(self.likelihood)
 
     def points(self, parameters: Floats, residuals: Floats | float = 0.0) -> Floats:
-        """From [point, 3] values of r0, productivity and initial_f, moved within the bounds."""
+        """From [point, parameter] values, with r0 as it is, moved within the bounds."""
         points = np.empty((len(parameters), len(self.lower)))
-        points[:, :RESIDUALS], points[:, RESIDUALS:] = parameters, residuals
+        points[:, : self.parameters], points[:, self.parameters :] = parameters, residuals
         points[:, INVERSE_R0] = 1 / points[:, INVERSE_R0]
         return np.clip(points, self.lower, self.upper)
 
@@ -117,7 +119,7 @@ class Surface:
             begun=np.zeros(1, np.int64),
         )
         bounds = (self.lower[free], self.upper[free])
-        scratch = layout.blank_scratch(*bounds, len(self.targets), self.model.years, holds_load)
+        scratch = layout.blank_scratch(*bounds, len(self.targets), self.model.walls, holds_load)
         minimise(self.model, self.likelihood, self.history, self.misfit, searches, scratch)
         # Of searches that end as good as equal, one that converged is preferred.
         rank = searches.objective + 1e-4 * ~searches.converged
@@ -129,6 +131,7 @@ class Surface:
     ) -> Fits:
         """The stocks at these points. One that cannot have yielded the catch has not converged."""
         stock, history, misfit = self.problem.stock, self.history, self.misfit
+        own, unfished = self._traits(points)
         per_recruit = {
             "numbers": history.numbers,
             "total_biomass_t": history.total_biomass_t,
@@ -142,37 +145,58 @@ class Surface:
         )
         r0_range = self.problem.parameters[INVERSE_R0]
         r0 = np.clip(1 / points[:, INVERSE_R0], r0_range.lower, r0_range.upper)
-        unfished_spawning = r0 * self.model.unfished_output
+        unfished_spawning = r0 * unfished(stock.spawning_output)
         exploitable_t = exploitable * r0[:, None, None]
         catchability, index_sigma = self._by_year(np.exp(log_q) / r0[:, None], weight)
         feasible, indices = shortfall <= 0, self.problem.indices
-        fitted_index = catchability * exploitable_t[:, indices.fleet, :-1]
-        residuals, last_deviation = self._deviations(points[:, RESIDUALS:])
+        surveyed = exploitable_t[:, layout.index_rows(self.problem), :-1]
+        fitted_index = catchability * surveyed
+        residuals, last_deviation = self._deviations(points[:, self.parameters :])
         return Fits(
             replicate=np.array(numbers, np.int64),
             shared=stock,
-            own={},
+            own=own,
             r0=r0,
             productivity=points[:, PRODUCTIVITY].copy(),
             initial_f=points[:, INITIAL_F].copy(),
-            innovations=points[:, RESIDUALS:].copy(),
+            innovations=points[:, self.parameters :].copy(),
+            further=points[:, FURTHER : self.parameters].copy(),
             recruitment_residuals=residuals,
             last_deviation=last_deviation,
             nll=np.where(feasible, objective, np.inf),
             converged=converged & feasible,
             at_bound=self._at_bound(points),
-            unfished_total_biomass_t=r0 * stock.unfished(self.model.weight_t),
-            unfished_mature_biomass_t=r0 * stock.unfished(self.model.mature_weight_t),
+            unfished_total_biomass_t=r0 * unfished(self.model.weight_t),
+            unfished_mature_biomass_t=r0 * unfished(self.model.mature_weight_t),
             unfished_spawning_output=unfished_spawning,
             spawning_output=spawning * unfished_spawning[:, None],
-            exploitable_biomass_t=exploitable_t,
+            exploitable_biomass_t=exploitable_t[:, : self.model.fleets].copy(),
+            surveyed=surveyed,
             harvest_rate=harvest_rate,
             fitted_index=fitted_index,
             index_error=errors(indices.observed, fitted_index),
             catchability=catchability[:, :, -1].copy(),
             index_sigma=index_sigma,
+            composition_weight=np.tile(self.problem.compositions.weights, (len(points), 1)),
+            fitted_composition=np.empty((len(points), 0)),
+            standard_error=np.empty((len(points), 0)),
             **{name: each * r0[:, None] for name, each in zip(per_recruit, others, strict=True)},
         )
+
+    def fitted_composition(self, points: Floats) -> Floats:
+        """[point, cell]"""
+        return self.evaluate(points, self.history.composition)[0]
+
+    def _traits(self, points: Floats) -> tuple[Arrays, Callable[[Floats], Floats | float]]:
+        """What each stock has of its `own`, and the sum of a value over its unfished recruit."""
+        model, traits, own = self.model, self.problem.traits, {}
+        if traits.curves:
+            selectivity, weight_t = self.evaluate(points, model.selectivity, model.catch_weight_t)
+            own = {"selectivity": np.minimum(selectivity, 1), "catch_weight_kg": 1000 * weight_t}
+        if not (traits.mortality_rows and isinstance(model, Flexible)):
+            return own, self.problem.stock.unfished
+        mortality, numbers = self.evaluate(points, model.natural_mortality, model.unfished)
+        return own | {"natural_mortality": mortality}, lambda values: (numbers * values).sum(axis=1)
 
     def _deviations(self, innovations: Floats) -> tuple[Floats, Floats]:
         """Each year's log multiplier of recruitment, and the next year's standardised deviation."""
@@ -189,16 +213,18 @@ class Surface:
         indices = self.problem.indices
         catchability = np.full((len(weight), *indices.observed.shape), np.nan)
         sigma = np.tile(indices.sigma, (len(weight), 1, 1))
-        for number, period in enumerate(indices.periods()):
-            catchability[:, period.index, period.years] = by_period[:, [number]]
-            if period.estimates_sigma:
-                first_term = self.likelihood.period_starts[number]
-                sigma[:, period.index, period.years] = 1 / weight[:, [first_term]]
+        for number, pool in enumerate(indices.pools()):
+            first_term = self.likelihood.period_starts[number]
+            for period in pool.periods:
+                cells = slice(None), period.index, period.years
+                catchability[cells] = pool.catchability or by_period[:, [number]]
+                if pool.estimates_sigma:
+                    sigma[cells] = 1 / weight[:, [first_term]]
         return catchability, sigma
 
     def _at_bound(self, points: Floats) -> Flags:
         values, lower, upper = (
-            np.array(x[..., :RESIDUALS]) for x in (points, self.lower, self.upper)
+            np.array(x[..., : self.parameters]) for x in (points, self.lower, self.upper)
         )
         for x in (values, lower, upper):
             x[..., INVERSE_R0] = np.log(x[..., INVERSE_R0])
@@ -207,5 +233,4 @@ class Surface:
 
 
 def point_of(surface: Surface, fits: Fits) -> Floats:
-    parameters = np.column_stack([fits.r0, fits.productivity, fits.initial_f])
-    return surface.points(parameters, fits.innovations)
+    return surface.points(fits.values, fits.innovations)

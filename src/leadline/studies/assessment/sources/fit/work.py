@@ -151,15 +151,17 @@ def _posterior(
 def _history_seconds(problem: Problem) -> float:
     """Roughly, for one set of parameters."""
     fleets, classes = len(problem.fishery.catch_t), len(problem.stock.weight_kg)
-    return 2e-10 * len(problem.fishery.years) * (classes + 10) * (1 + fleets)
+    years = 2e-10 * len(problem.fishery.years) * (classes + 10) * (1 + fleets)
+    return years * (5 if problem.stock.is_continuous else 1) + 4e-9 * problem.compositions.cells
 
 
 def _refit_seconds(problem: Problem) -> float:
-    histories = 100 * (problem.estimated + 1)
+    histories = (30 if problem.compositions else 100) * (problem.estimated + 1)
     return 5e-5 + histories * _history_seconds(problem)
 
 
 def _replicate_bytes(problem: Problem) -> int:
     fleets, classes = len(problem.fishery.catch_t), len(problem.stock.weight_kg)
-    series = 7 + fleets + 2 * len(problem.indices.names)
-    return 8 * (10 + classes + series * len(problem.fishery.years))
+    series = 7 + fleets + 3 * len(problem.indices.names)
+    own = 2 * fleets * bool(problem.traits.curves) + bool(problem.traits.mortality_rows)
+    return 8 * (10 + classes * (1 + own) + series * len(problem.fishery.years))
