@@ -26,6 +26,14 @@ def future_only(row, **changes):
     return told(row, recruitment=False, projection__recruitment_cv=row.cv, **changes)
 
 
+def sampled(row, **changes):
+    return replace(row, **{"ages": 100, "is_continuous": True} | changes)
+
+
+def francis(row):
+    return told(row, compositions__francis_weights=True)
+
+
 CASES = {
     "Sigma is not stated": lambda row: told(row, indices__index_0__sigma=False),
     "Steepness is estimated": lambda row: replace(row, draws_steepness=True),
@@ -41,6 +49,18 @@ CASES = {
     "natural_mortality": lambda row: replace(row, form="natural_mortality"),
     "An index every third year": lambda row: replace(row, index_years=slice(1, None, 3)),
     "An index of the last 8 years": lambda row: replace(row, index_years=slice(-8, None)),
+    "Continuous fishing": lambda row: replace(row, is_continuous=True),
+    "Ages": sampled,
+    "Lengths": lambda row: sampled(row, ages=0, lengths=100),
+    "Ages, and M drawn from its prior": lambda row: sampled(row, draws_mortality=True),
+    "Ages worth a tenth, with Francis weights": lambda row: francis(
+        sampled(row, ages=500, overstated=10)
+    ),
+    "Ages worth a tenth": lambda row: sampled(row, ages=500, overstated=10),
+    "Ages under drifting selectivity, with Francis weights": lambda row: francis(
+        sampled(row, selectivity_drift=0.15)
+    ),
+    "Ages under a dome, fitted as logistic": lambda row: sampled(row, dome=0.5),
     "cv is stated 1.5 times too high": lambda row: told(row, recruitment__cv=1.5 * row.cv),
     "cv is stated 1.5 times too low": lambda row: told(row, recruitment__cv=row.cv / 1.5),
     "Autocorrelation 0.6, stated as 0": lambda row: told(

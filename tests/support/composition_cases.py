@@ -1,13 +1,5 @@
 """The two published cases with compositions, whose data stay outside the project."""
 
-from pathlib import Path
-
-import pandas as pd
-
-from tests.support.paths import ROOT
-
-CASES = ROOT.parent / "shared" / "cases" / "compositions"
-
 SIMPLE = """
 format = 1
 [data]
@@ -79,14 +71,9 @@ recruitment_residuals = {{ sigma = 0.4 }}
 """
 
 
-def write_case(name, folder: Path):
+def write_case(name, data, folder):
+    """`data` is the folder of the cases."""
     text = {"simple": SIMPLE, "noaa": NOAA}[name]
     study = folder / f"{name}.toml"
-    study.write_text(
-        text.format(folder=CASES.as_posix(), birth="birth_length = 21.659134"), "utf-8"
-    )
+    study.write_text(text.format(folder=data.as_posix(), birth="birth_length = 21.659134"), "utf-8")
     return study
-
-
-def table(name):
-    return pd.read_csv(CASES / f"{name}.csv")

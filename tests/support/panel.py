@@ -6,6 +6,7 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.stats import norm
 
 from leadline.studies.assessment.advice.safe_catch import safe_catch
 from leadline.studies.assessment.self_test.assessor import Assessor
@@ -15,6 +16,7 @@ from tests.support.running import summarise, write_study
 
 R0, LIMIT, STATED_RISK = 1e6, 0.2, 0.1
 YEARS_BEFORE, YEARS_AHEAD, TRUE_TRIALS = 100, 15, 500
+LENGTH_BINS = np.arange(10, 130, 5)
 PRODUCTIVITY = {
     "beverton_holt": ("steepness", 0.7),
     "capped_beverton_holt": ("steepness", 0.7),
@@ -49,6 +51,17 @@ class Row:
     draws_steepness: bool = False
     r0_prior_sigma: float = 0.0
     """The prior's median misses the truth by a draw with this spread."""
+    is_continuous: bool = False
+    ages: int = 0
+    """Fish aged from each year's catch. With these or lengths, the study estimates selectivity."""
+    lengths: int = 0
+    overstated: float = 1.0
+    """Those sizes over what the samples are worth."""
+    selectivity_drift: float = 0.0
+    """The yearly scatter of the age at half selection, on a log scale."""
+    dome: float = 0.0
+    """The share of selectivity that the oldest fish lose."""
+    draws_mortality: bool = False
     told: dict = field(default_factory=dict)
     """Changes to the study, by dotted key."""
 
@@ -71,6 +84,9 @@ class Truth:
     def __init__(self, row, random):
         if row.draws_initial_f:
             row = replace(row, initial_f=random.uniform(0, 0.3))
+        self.stated_mortality = row.mortality
+        if row.draws_mortality:
+            row = replace(row, mortality=row.mortality * random.lognormal(0, 0.25))
         self.row, self.random, age = row, random, np.arange(row.max_age + 1)
         self.productivity = PRODUCTIVITY[row.form][1]
         while row.draws_steepness:
@@ -87,6 +103,9 @@ class Truth:
         self.maturity = ogive(row.maturity_age) * (1 - male)
         young = ogive(row.selectivity_age / 2) - 0.7 * ogive(2 * row.selectivity_age)
         self.selectivity = np.array([ogive(row.selectivity_age), young][: row.fleets])
+        self.length = 100 * (1 - np.exp(-row.growth * (age + 1)))
+        self.samples, self.fishing = [], 0
+        self._drift()
         unfished = R0 / row.sexes * np.exp(-self.mortality * age)
         unfished[:, -1] /= 1 - np.exp(-self.mortality[:, -1])
         self.numbers, self.deviation = unfished[None], random.standard_normal(1)
@@ -110,8 +129,11 @@ class Truth:
         breached = np.zeros(TRUE_TRIALS, bool)
         for _ in range(YEARS_AHEAD):
             breached |= self.depletion() < LIMIT
-            rates = catch_t * recent / recent.sum() / (self._exploitable_t() + 1e-30)
-            self._live(rates * 0.95 / np.maximum(rates.sum(axis=1, keepdims=True), 0.95))
+            for _ in range(15 if self.row.is_continuous else 1):
+                rates = catch_t * recent / recent.sum() / (self._exploitable_t() + 1e-30)
+                rates = rates * 0.95 / np.maximum(rates.sum(axis=1, keepdims=True), 0.95)
+                self.fishing = (rates @ self.selectivity)[:, None]
+            self._live(rates)
         self.numbers, self.deviation = today
         return breached.mean()
 
@@ -126,10 +148,37 @@ class Truth:
             self._live(before * np.eye(1, row.fleets))
         catch_t, index = np.empty((2, row.fleets, row.years))
         for year, rate in enumerate(np.minimum(rates, 0.9)):
+            self.fishing = rate * shares @ self.selectivity
             index[:, year] = self._exploitable_t()[0]
+            self.samples.append(self._sample())
             catch_t[:, year] = rate * shares * index[:, year]
             self._live(rate * shares[None])
         return catch_t, index * random.lognormal(0, row.index_sigma, index.shape) / 100
+
+    def _drift(self):
+        """A stock that is sampled has a true logistic, which age 0 is on as well."""
+        row, age = self.row, np.arange(self.row.max_age + 1)
+        if row.ages or row.lengths:
+            half = row.selectivity_age * self.random.lognormal(0, row.selectivity_drift)
+            fall = 1 - row.dome / (1 + 19 ** ((3 * row.selectivity_age - age) / half))
+            self.selectivity[0] = fall / (1 + 19 ** ((half - age) / row.ogive_width))
+
+    def _sample(self):
+        """Counts by age, or else by length."""
+        row, random = self.row, self.random
+        if not (size := row.ages or row.lengths):
+            return None
+        fish = self._met()[0].sum(axis=0) * self.selectivity[0]
+        if row.lengths:
+            below = norm.cdf(LENGTH_BINS[1:], self.length[:, None], 0.1 * self.length[:, None])
+            fish = fish @ np.diff(below, prepend=0, append=1)
+        return random.multinomial(round(size / row.overstated), fish / fish.sum())
+
+    def _met(self):
+        if not self.row.is_continuous:
+            return self.numbers * self._half_survival()
+        total = self.fishing - 2 * np.log(self._half_survival())
+        return self.numbers * -np.expm1(-total) / total
 
     def _half_survival(self):
         if self.row.form != "natural_mortality":
@@ -138,13 +187,16 @@ class Truth:
         return np.exp(-self.mortality * (1 - relief[:, None, None]) / 2)
 
     def _exploitable_t(self):
-        by_age = (self.numbers * self._half_survival() * self.weight_kg).sum(axis=1)
+        by_age = (self._met() * self.weight_kg).sum(axis=1)
         return by_age @ self.selectivity.T / 1000
 
     def _live(self, rates):
         """`rates` is [trial, fleet]."""
         row, p = self.row, self.productivity
-        alive = self.numbers * self._half_survival() ** 2 * (1 - rates @ self.selectivity)[:, None]
+        fishing = (rates @ self.selectivity)[:, None]
+        left = np.exp(-fishing) if row.is_continuous else 1 - fishing
+        alive = self.numbers * self._half_survival() ** 2 * left
+        self._drift()
         self.numbers = np.zeros_like(alive)
         self.numbers[..., 1:] = alive[..., :-1]
         self.numbers[..., -1] += alive[..., -1]
@@ -223,7 +275,36 @@ def write_stock(truth, folder, replicates=256):
         },
         "constraints": {"avoid": {"event": "limit", "at_most": STATED_RISK}},
     }
-    return write_study(folder, as_toml(study), data_csv=_csv(data), at_age_csv=_csv(at_age))
+    files = _with_samples(truth, study, at_age) if row.ages or row.lengths else {}
+    if row.is_continuous:
+        model["catch_timing"] = "continuous"
+    return write_study(
+        folder, as_toml(study), data_csv=_csv(data), at_age_csv=_csv(at_age), **files
+    )
+
+
+def _with_samples(truth, study, at_age):
+    """Changes the study and its table by age, and gives the file of samples."""
+    row = truth.row
+    reach = {"bounds": [0, row.max_age]}
+    study["fleets"]["fleet_0"]["selectivity"] = {
+        "curve": "logistic",
+        "age50": reach,
+        "age95": reach,
+    }
+    study["compositions"] = {"lengths" if row.lengths else "ages": "samples.csv"}
+    if row.lengths:
+        at_age["length"] = np.tile(truth.length, row.sexes)
+        spread = {"distribution": "normal", "cv": 0.1}
+        study["stock"] |= {"length_unit": "cm", "length_spread": spread}
+    if row.draws_mortality:
+        del at_age["natural_mortality"]
+        prior = {"distribution": "lognormal", "median": truth.stated_mortality, "sigma": 0.25}
+        study["stock"]["natural_mortality"] = {"bounds": [0.02, 1.5], "prior": prior}
+    labels = {"year": 2001 + np.arange(row.years), "fleet": np.full(row.years, "fleet_0")}
+    labels["sample_size"] = np.full(row.years, row.ages or row.lengths)
+    bins = LENGTH_BINS.tolist() if row.lengths else range(row.max_age + 1)
+    return {"samples_csv": _csv(labels | dict(zip(bins, np.transpose(truth.samples), strict=True)))}
 
 
 def _csv(columns):

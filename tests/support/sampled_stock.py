@@ -55,7 +55,8 @@ MORTALITY = {"female": [0.5, 0.3, 0.2], "male": 0.27}
 def sampled_problem(folder, changes, lengths=LENGTHS, ages=AGES):
     files = {"data_csv": mixed_stock.DATA, "lengths_csv": lengths, "ages_csv": ages}
     study = write_study(folder, mixed_stock.STUDY, **files)
-    return problem_of(study, overrides=SAMPLED | changes)
+    kept = {key: value for key, value in (SAMPLED | changes).items() if value or key not in SAMPLED}
+    return problem_of(study, overrides=kept)
 
 
 def fixed_and_free(gears):

@@ -92,13 +92,14 @@ def _read(scenario: AssessmentScenario, tables: Tables, kind: Kind) -> Iterator[
 def _check_weights(scenario: AssessmentScenario, found: list[_Read]) -> None:
     settings, fleets = scenario.settings.compositions, scenario.settings.fleets
     assert settings is not None
-    sampled = {(each.fleet, each.table.kind) for each in found}
+    sampled, data = {(each.fleet, each.table.kind) for each in found}, scenario.settings.data
+    is_whole = data.first_year is None and data.last_year is None
     for fleet, weights in settings.weights.items():
         key = f"compositions.weights.{fleet}"
         if fleet not in fleets:
             raise scenario.error(key, f"there is no such fleet. {suggestion(fleet, fleets)}")
         for kind in sorted(weights.model_fields_set):
-            if getattr(settings, kind) and (fleet, kind) not in sampled:
+            if is_whole and getattr(settings, kind) and (fleet, kind) not in sampled:
                 raise scenario.error(f"{key}.{kind}", f"the table has no {kind} of this fleet")
 
 

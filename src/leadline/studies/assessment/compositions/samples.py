@@ -15,6 +15,7 @@ from leadline.studies.assessment.keys.compositions import Kind
 
 SMALLEST_SHARE = 1e-7
 """Added to every cell, so that a fish where none is expected has a finite likelihood."""
+AMPLE_FISH = 1000
 MOST_REWEIGHTINGS = 10
 LEAST_SAMPLES = 5
 """With fewer, a set's scatter says too little to weigh it by."""
@@ -119,6 +120,11 @@ class Compositions:
     @property
     def cells(self) -> int:
         return sum(len(sample.bins) for _, sample in self.samples())
+
+    @property
+    def are_ample(self) -> bool:
+        """Whether they leave the objective one deep valley, which a few searches will find."""
+        return sum(each.weight * sample.size for each, sample in self.samples()) >= AMPLE_FISH
 
     @property
     def weights(self) -> Floats:

@@ -27,7 +27,9 @@ def trace(problem: Problem, row: int, best: Fits) -> Fits:
     for _ in range(_MOST_ROUNDS):
         points = np.concatenate([points, _added(surface, points, row, values)])
         places, first = np.unique(_places(points, row), return_index=True)
-        points = points[first] if problem.compositions else _polished(surface, points[first], row)
+        points = points[first]
+        if not problem.compositions.are_ample:
+            points = _polished(surface, points, row)
         fits = surface.replicates(range(len(points)), points, np.ones(len(points), np.bool_))
         middles = _middles_wanted(places, fits.nll - fits.nll.min())
         if not len(middles):
@@ -39,10 +41,10 @@ def trace(problem: Problem, row: int, best: Fits) -> Fits:
 def _added(surface: Surface, points: Floats, row: int, values: Floats) -> Floats:
     """The best points at these values. `points` are those so far, in order."""
     problem = surface.problem
-    if not problem.compositions:
+    if not problem.compositions.are_ample:
         held = (problem.fixing(problem.parameters[row].name, value) for value in values)
         return np.concatenate([point_of(surface, fit(each)) for each in held])
-    # Compositions make a whole search slow, and leave one valley: the neighbours lead into it.
+    # A whole search would be slow, and there is one valley: the neighbours lead into it.
     known = 1 / points[:, row] if row == INVERSE_R0 else points[:, row]
     around = np.searchsorted(known, values)[:, None] + np.array([-1, 0])
     return _best_from(surface, points, around, row, 1 / values if row == INVERSE_R0 else values)

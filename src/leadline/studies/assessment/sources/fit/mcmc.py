@@ -25,7 +25,7 @@ def sample_chain(
 ) -> Fits:
     """The replicates of one chain, whose number is the first of theirs."""
     surface, random = Surface(problem.weighted_as(best)), stream(seed, "mcmc", numbers[0])
-    start = (_start_near if problem.compositions else _start)(
+    start = (_start_near if surface.problem.compositions.are_ample else _start)(
         surface, point_of(surface, best), random
     )
     walker = _Walker(surface, start, random)
@@ -58,7 +58,7 @@ def _start(surface: Surface, best: Floats, random: np.random.Generator) -> Float
 
 
 def _start_near(surface: Surface, best: Floats, random: np.random.Generator) -> Floats:
-    """Twice as far from the best fit as a draw would be. Compositions rule out scattered points."""
+    """Twice as far from the best fit as a draw. Ample samples rule out scattered points."""
     root = cholesky(local_covariance(surface, best[0]))
     points = np.repeat(best, _NEARBY, axis=0)
     moves = np.zeros(points.shape)

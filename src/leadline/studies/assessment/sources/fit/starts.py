@@ -10,6 +10,7 @@ import numpy as np
 from leadline.core.arrays import Floats, Ints
 from leadline.core.streams import stream
 from leadline.kernels.model import FURTHER, INITIAL_F, INVERSE_R0, PRODUCTIVITY
+from leadline.kernels.records import WIDTH
 from leadline.studies.assessment.sources.fit.layout import RESIDUAL_REACH
 from leadline.studies.assessment.sources.fit.surface import Surface
 from leadline.studies.assessment.stock.unknowns import TYPICAL
@@ -42,6 +43,9 @@ def best_fit_starts(surface: Surface) -> Floats:
         starts = np.concatenate([starts, _dips(surface, _other_curves(surface, ladders[:, 0]))])
     if not len(_residual_rows(surface)):
         return starts
+    if surface.problem.compositions.are_ample:
+        more = [starts, _across_loads(surface, ladders)]
+        return np.concatenate(more)[: WIDTH * (len(starts) // WIDTH + 1)]
     # Some basins exist only with residuals, and a free search would leave before fitting them.
     more = [_across_loads(surface, ladders), _waves(surface, ladders[:, 0])]
     held = np.concatenate([starts, *more])
@@ -51,6 +55,8 @@ def best_fit_starts(surface: Surface) -> Floats:
 
 def refit_starts(surface: Surface, optima: Floats, targets: Floats) -> Floats:
     """[set, start, row] the optima of the real data, and the grid's best point in each zone."""
+    if surface.problem.compositions.are_ample:
+        return np.tile(optima, (len(targets), 1, 1))
     grid = _grid(surface, optima[0, FURTHER : surface.parameters])
     across, along, deep = _ZONES[grid.shape[0] > 1, grid.shape[1] > 1]
     zones = [

@@ -156,7 +156,7 @@ def _history_seconds(problem: Problem) -> float:
 
 
 def _refit_seconds(problem: Problem) -> float:
-    histories = (30 if problem.compositions else 100) * (problem.estimated + 1)
+    histories = (20 if problem.compositions.are_ample else 100) * (problem.estimated + 1)
     return 5e-5 + histories * _history_seconds(problem)
 
 
