@@ -16,11 +16,16 @@ from leadline.studies.assessment.sources.fit.estimate import optima, refit
 from leadline.studies.assessment.sources.fit.posterior import sample_posterior
 from leadline.studies.assessment.sources.fit.starts import refit_starts
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
+from tests.support.composition_cases import write_case
 from tests.support.fitting import problem_of
 from tests.support.panel import ROWS, Truth, write_stock
+from tests.support.paths import ROOT
 from tests.support.scipy_search import AS_GOOD, WHISKERY_FITS, gaps_to_scipy
 
 REPEATS = 3
+CASES = ROOT.parent / "shared" / "cases" / "compositions"
+"""Left out where it is absent."""
+PERCH_BOOTSTRAP = {"recruitment": False, "parameters.recruitment_residuals.sigma": 0.47}
 
 
 def scipy_refit(problem, best, seed, numbers):
@@ -87,6 +92,13 @@ def measure() -> list[dict]:
             (f"Refits, {title}", rate(refit, fits, ours), "per CPU second"),
             (f"Refits, {title}, by SciPy", rate(scipy_refit, fits, theirs), "per CPU second"),
         ]
+    sampled = {"perch, 34 parameters": problem_of("perch", "base", PERCH_BOOTSTRAP)}
+    if CASES.is_dir():
+        with TemporaryDirectory() as folder:
+            sampled["Simple, 36 parameters"] = problem_of(write_case("simple", CASES, Path(folder)))
+    for title, problem in sampled.items():
+        ours = rate(refit, [(problem, optima(problem))], 96)
+        rows.append((f"Refits with lengths and ages, {title}", ours, "per CPU second"))
     rows.append(("500 draws from a 30-year stock's posterior", posterior_seconds(), "CPU seconds"))
     gaps = np.concatenate([gaps_to_scipy(problem, replicates=3) for problem in whiskery])
     share = 100 * float(np.mean(gaps < AS_GOOD))

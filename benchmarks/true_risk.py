@@ -30,6 +30,10 @@ def sampled(row, **changes):
     return replace(row, **{"ages": 100, "is_continuous": True} | changes)
 
 
+def measured(row, **changes):
+    return sampled(row, ages=0, lengths=100, **changes)
+
+
 def francis(row):
     return told(row, compositions__francis_weights=True)
 
@@ -51,7 +55,7 @@ CASES = {
     "An index of the last 8 years": lambda row: replace(row, index_years=slice(-8, None)),
     "Continuous fishing": lambda row: replace(row, is_continuous=True),
     "Ages": sampled,
-    "Lengths": lambda row: sampled(row, ages=0, lengths=100),
+    "Lengths": measured,
     "Ages, and M drawn from its prior": lambda row: sampled(row, draws_mortality=True),
     "Ages worth a tenth, with Francis weights": lambda row: francis(
         sampled(row, ages=500, overstated=10)
@@ -61,6 +65,8 @@ CASES = {
         sampled(row, selectivity_drift=0.15)
     ),
     "Ages under a dome, fitted as logistic": lambda row: sampled(row, dome=0.5),
+    "Lengths, with growth stated 5% short": lambda row: measured(row, stated_length=0.95),
+    "Lengths, with growth stated 5% long": lambda row: measured(row, stated_length=1.05),
     "cv is stated 1.5 times too high": lambda row: told(row, recruitment__cv=1.5 * row.cv),
     "cv is stated 1.5 times too low": lambda row: told(row, recruitment__cv=row.cv / 1.5),
     "Autocorrelation 0.6, stated as 0": lambda row: told(

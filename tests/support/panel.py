@@ -62,6 +62,8 @@ class Row:
     dome: float = 0.0
     """The share of selectivity that the oldest fish lose."""
     draws_mortality: bool = False
+    stated_length: float = 1.0
+    """The study's lengths at age over the true ones."""
     told: dict = field(default_factory=dict)
     """Changes to the study, by dotted key."""
 
@@ -294,7 +296,7 @@ def _with_samples(truth, study, at_age):
     }
     study["compositions"] = {"lengths" if row.lengths else "ages": "samples.csv"}
     if row.lengths:
-        at_age["length"] = np.tile(truth.length, row.sexes)
+        at_age["length"] = np.tile(truth.length * row.stated_length, row.sexes)
         spread = {"distribution": "normal", "cv": 0.1}
         study["stock"] |= {"length_unit": "cm", "length_spread": spread}
     if row.draws_mortality:

@@ -50,7 +50,7 @@ def small_runs(folder):
         released_csv="group,age,released,months_observed\nold,1,100,30\n",
         recaptured_csv="group,months_at_liberty,recaptured\nold,3,9\nold,15,2\n",
     )
-    sampled = finished("bream", folder / "sampled", scenarios=["base"], replicates=0, trials=8)
+    sampled = finished("perch", folder / "sampled", scenarios=["base"], replicates=0, trials=8)
     return {
         "assessment with compositions": sampled,
         "assessment": leadline.diagnose(folder / "assessment", restarts=4, workers=1),

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -47,14 +47,22 @@ class Table:
     def has(self, column: str) -> bool:
         return bool(self._header.find(column))
 
+    def between(self, columns: Collection[str]) -> list[int]:
+        """The places of any other columns that hold figures and lie among these."""
+        places = {at for column in columns for at in self._header.find(column)}
+        others = (at for at in range(min(places), max(places)) if at not in places)
+        return [at for at in others if any(is_figure(row.cell(at)) for row in self._rows)]
+
     def unused(self) -> list[str]:
         """The columns that nothing has read so far."""
         return self._reading.unused()
 
-    def error(self, row: int | None, column: str | None, cause: str) -> InputError:
+    def error(self, row: int | None, column: str | int | None, cause: str) -> InputError:
         """An error placed in the file. `row` counts this table's rows from 0."""
         line = None if row is None else self._rows[row]
-        at = next(iter(self._header.find(column or "")), None)
+        at = (
+            column if isinstance(column, int) else next(iter(self._header.find(column or "")), None)
+        )
         return self._layout.error(None if line is _ABSENT else line, at, cause)
 
     def text(self, column: str) -> tuple[str, ...]:

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from leadline.core.errors import InputError
+from leadline.studies.assessment.sources.fit.estimate import optima
+from tests.support.fitting import problem_of
 from tests.support.panel import ROWS, warnings_on
-from tests.support.trawled import Assessed, data, trawled
+from tests.support.trawled import MCMC, Assessed, data, trawled
 
 SEINE = '[fleets.seine]\ncatch = { column = "seine", unit = "t" }\nselectivity = [0, 1, 1, 0]\n'
 
@@ -82,6 +84,7 @@ def test_a_reference_year_is_refused_with_a_cure_that_works(tmp_path, written):
     [
         ("added_cv = 0.1", "give cv, sigma or se too"),
         ("cv = 0.1\nadded_cv = 10", "not a percentage"),
+        ("least_cv = 0.1", "raises a stated error"),
         ("cv = 0.1\nse = 1", "either cv or se"),
         ("se = 100", "times the index"),
         ('cv.column = "cpue"', "under the key `se`"),
@@ -199,3 +202,36 @@ def test_a_fleet_that_is_split_in_two_is_fished_as_hard_as_before(tmp_path):
     )
     for column in ("estimate", "lower", "upper"):
         np.testing.assert_allclose(split[column], whole[column], rtol=1e-3)
+
+
+def test_a_least_error_raises_only_those_below_it(tmp_path):
+    table = data().assign(se=np.resize([0, 0.05, 0.2], 30))
+    run = Assessed(trawled(tmp_path, table, 'cv.column = "se"\nleast_cv = 0.1'))
+    variances = run.tables["index_fit"].sigma[:3] ** 2
+    np.testing.assert_allclose(variances, np.log([1.01, 1.01, 1.04]))
+
+
+def test_fish_for_each_hook_are_fitted_as_numbers(tmp_path):
+    counts = """64.3 44.0 54.5 48.7 47.0 45.6 37.3 40.7 36.4 47.9 35.6 32.5 31.4 29.4 27.5
+    28.3 29.6 27.4 29.8 26.9 27.2 30.7 28.4 26.2 27.1 29.1 33.0 28.0 28.5 32.0"""
+    table = data().assign(cpue=[*map(float, counts.split())])
+    numbers, biomass = (
+        Assessed(trawled(tmp_path, table, more)).row("history", "mature_depletion")
+        for more in ('measures = "numbers"', "")
+    )
+    assert numbers.lower < 0.41 < numbers.upper  # the truth
+    assert biomass.lower > 0.41
+    assert (numbers.estimate, biomass.estimate) == pytest.approx((0.44, 0.57), abs=0.005)
+
+
+@pytest.mark.parametrize("method", [{}, MCMC, {"recruitment.cv": 0.3}], ids=str)
+def test_a_known_catchability_sets_the_size_of_the_stock(tmp_path, method):
+    free = Assessed(trawled(tmp_path, more="cv = 0.1"), {"uncertainty.replicates": 0})
+    q = optima(problem_of(trawled(tmp_path, more="cv = 0.1"))).catchability.item()
+    same, halved = (
+        Assessed(trawled(tmp_path, more=f"cv = 0.1\ncatchability = {each}"), method).row(
+            "fits", "r0"
+        )
+        for each in (q, q / 2)
+    )
+    assert same.lower < free.row("fits", "r0").estimate < same.upper < halved.lower

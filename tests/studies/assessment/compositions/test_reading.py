@@ -36,6 +36,7 @@ LAYOUTS = {
     "long, by bin, backwards": long(LENGTHS, "bin", "Frequency")[::-1],
     "long, without its zeros": long(LENGTHS, "length").query("count != '0' or fleet == 'line'"),
     "from R": headed(LENGTHS, "X{}".format),
+    "in exponents": headed(LENGTHS, lambda name: f"{int(name):.2E}"),
     "with units": headed(LENGTHS, "{} cm".format),
     "with a plus": headed(LENGTHS, lambda name: f"L{name}" + "+" * (name == "110")),
     "in another order": frame(LENGTHS).iloc[::-1, ::-1],
@@ -134,6 +135,9 @@ def test_a_table_of_ageing_error_is_the_list(tmp_path):
         (",20,40,", ",F20,M20,", r"column 'F20'.*a row for each sex"),
         (",20,40,", ",20-39,40,", r"column '20-39'.*lower edge alone"),
         (",20,40,", ",40.0,40,", r"same bin"),
+        (",60,", ",sixty,", r"column 'sixty'.*among the bins"),
+        (",60,", ",,", r"among the bins"),
+        (",110", ",plus", r"column 'plus'.*lower edge alone"),
         ("year,fleet", "year,gear", r"needs a column 'fleet'"),
     ],
 )

@@ -24,12 +24,16 @@ SIZE = "sample_size"
 _COUNTS = ("count", "number", "frequency", "proportion", "percent")
 _UNSEXED = ("", "both", "all", "combined", "u", "unsexed", "unknown", "na")
 _BIN = re.compile(
-    r"(?:x|l|len|length|a|age|bin)?[ _.]?(?P<edge>\d+(?:[.,]\d+)?)"
+    r"(?:x|l|len|length|a|age|bin)?[ _.]?(?P<edge>\d+(?:[.,]\d+)?(?:e[+-]\d\d)?)"
     r" ?(?:\+|\.|_?plus)? ?(?:cm|mm|m)?",
     re.IGNORECASE,
 )
 """Such as 26, L26, X26, 26 cm, age_3 and 15+."""
-_LIKE_A_BIN = re.compile(r"\W*[a-z]?[ _.]?\d|(?:len|length|age|bin)[ _.]?\d", re.IGNORECASE)
+_LIKE_A_BIN = re.compile(
+    r"\W*(?:[a-z]|len|length|age|bin|under|over|up to|above|below)?[ _.]?\d"
+    r"|(?:plus(?:.?group)?|older|larger|smaller|younger)$",
+    re.IGNORECASE,
+)
 
 
 class Label(NamedTuple):
@@ -126,6 +130,11 @@ class CompositionTable:
                 f"columns '{self.kind[:-1]}' and 'count'."
             )
             raise self.table.error(None, None, cause)
+        if strays := self.table.between(columns.values()):
+            cause = (
+                "lies among the bins, so it needs a lower edge as its heading. Or move it aside."
+            )
+            raise self.table.error(None, strays[0], cause)
         return dict(sorted(columns.items()))
 
     def _wide(self) -> Iterator[tuple[str, Listed]]:

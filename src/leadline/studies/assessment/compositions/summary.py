@@ -84,10 +84,10 @@ def _of_set(each: SampleSet, shares: list[Floats], *, reweighted: bool) -> Itera
     check = f"Check the shape of the fleet's selectivity, natural mortality, and {suspects}."
     if (francis := each.francis_weight(shares)) < each.weight / 2 and not reweighted:
         yield (
-            f"The {mean} in {each} scatters as if the samples were worth {number(francis, 2)} of "
-            f"their stated size, and their weight is {number(each.weight, 2)}. They outweigh the "
-            "other data, and the intervals are too narrow. Write "
-            "compositions.francis_weights = true."
+            f"Fleet {each.fleet_name}'s {mean} scatters as if the samples were worth "
+            f"{number(francis, 2)} of their stated size, and their weight is "
+            f"{number(each.weight, 2)}. They outweigh the other data, and the intervals are too "
+            "narrow. Write compositions.francis_weights = true."
         )
     observed, expected, error = each.means(shares)
     worth = np.fmin(francis, each.weight) / np.maximum(error, 1e-12) ** 2
@@ -95,7 +95,7 @@ def _of_set(each: SampleSet, shares: list[Floats], *, reweighted: bool) -> Itera
     freedom = sum(map(len, shares)) - len(shares)
     if abs(offset) > max(OFFSET_ERRORS / np.sqrt(worth.sum()), OFFSET_SHARE * typical):
         yield (
-            f"The {mean} in {each} is {abs(offset) / typical:.0%} "
+            f"Fleet {each.fleet_name}'s {mean} is {abs(offset) / typical:.0%} "
             f"{'above' if offset > 0 else 'below'} the model's, taking all years together. The "
             f"fit may have bent the stock's size to suit. {check}"
         )

@@ -1,4 +1,4 @@
-"""Likelihood profiles: how well the data settle each parameter, and whether the data agree."""
+"""Likelihood profiles: how well the data settle each parameter, and what each source says."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,9 +18,6 @@ from leadline.studies.assessment.diagnostics.verdict import (
 )
 from leadline.studies.assessment.sources.fit.parameters import Parameter
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
-
-CONFLICT = 0.05
-"""The chance of a false alarm, over all the parameters."""
 
 
 def run_profile(problem: Problem, row: int, stored: list[Arrays]) -> Arrays:
@@ -74,18 +71,9 @@ class Profile:
     @property
     def disagreement(self) -> float:
         """The p-value of a likelihood-ratio test that one value suits all the indices."""
-        return self._agreement(self.stored["indices"])
-
-    @property
-    def conflict(self) -> float:
-        """The same for the indices and the sets of compositions; NaN without any of those."""
-        parts = [self.stored["indices"], self.stored["compositions"]]
-        return self._agreement(np.concatenate(parts)) if len(parts[1]) else np.nan
-
-    def _agreement(self, parts: Floats) -> float:
         from scipy.special import chdtrc
 
-        terms = parts[:, self.change < NEAR]
+        terms = self.stored["indices"][:, self.change < NEAR]
         if len(terms) < 2:
             return np.nan
         cost = terms.sum(axis=0).min() - terms.min(axis=1).sum()
@@ -112,12 +100,6 @@ def judge_profiles(problem: Problem, best: Fits, profiles: list[Profile]) -> Ver
             f"The indices disagree about {', '.join(disputed)}, and the fit is a compromise "
             "that may suit none. Try a scenario without each index."
         )
-    elif disputed := [p.parameter.name for p in profiles if p.conflict < CONFLICT / len(profiles)]:
-        faults["data disagree"] = (
-            f"The indices, lengths and ages disagree about {', '.join(disputed)}, so the fit "
-            "depends on their weights. A conflict means that part of the model is wrong, often "
-            "selectivity, growth or natural mortality. Try lower compositions.weights in scenarios."
-        )
     detail = f"95% intervals: {'; '.join(map(_described, profiles))}."
     tables = {
         "profiles": pd.concat(_components(problem, profile) for profile in profiles),
@@ -141,7 +123,6 @@ def _interval(profile: Profile) -> dict[str, object]:
         "lower_at_bound": lower_at_bound,
         "upper_at_bound": upper_at_bound,
         "indices_agree_p_value": profile.disagreement,
-        "data_agree_p_value": profile.conflict,
     }
 
 

@@ -1,6 +1,6 @@
-"""The invented stock behind the example `bream`, in plain NumPy.
+"""The invented stock behind the example `perch`, in plain NumPy.
 
-`python -m tests.support.bream` writes the example's tables again. Fish of one haul are alike, so
+`python -m tests.support.perch` writes the example's tables again. Fish of one haul are alike, so
 the trawl's samples of length are worth far less than the number of fish that they state.
 """
 
@@ -15,7 +15,8 @@ R0, STEEPNESS, MORTALITY, CV = 4e6, 0.75, 0.22, 0.5
 CURVES = {"trawl": (27.0, 33.0), "survey": (17.0, 23.0)}
 YEARS = np.arange(1996, 2026)
 LENGTH_BINS, AGE_BINS = np.arange(10, 54, 2), np.arange(1, 13)
-TRAWL_WORTH = 60
+TRAWL_WORTH, _LIKENESS = 53, 60
+"""A Dirichlet-multinomial of n fish is worth n (1 + α) / (n + α)."""
 
 _AGES, _EDGES = np.arange(21), np.arange(0, 70.1, 0.25)
 _LENGTHS = _EDGES[1:] - 0.125
@@ -53,7 +54,7 @@ def simulate(seed=1):
             catches.append(f"{year},{rate * (landed @ kg).sum() / 1000:.0f},{index}")
         if year >= 2002:
             shares = _binned(landed.sum(axis=(0, 1)))
-            counts = random.multinomial(400, random.dirichlet(TRAWL_WORTH * shares + 1e-9))
+            counts = random.multinomial(400, random.dirichlet(_LIKENESS * shares + 1e-9))
             lengths.append([year, "trawl", 400, *counts])
         if is_surveyed:
             lengths.append([year, "survey", 80, *random.multinomial(80, _binned(seen.sum((0, 1))))])
@@ -86,4 +87,4 @@ def _csv(*rows):
 
 if __name__ == "__main__":
     for name, text in simulate().tables.items():
-        (EXAMPLES / "bream" / name).write_text(text, encoding="utf-8")
+        (EXAMPLES / "perch" / name).write_text(text, encoding="utf-8")
