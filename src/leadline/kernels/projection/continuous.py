@@ -27,6 +27,11 @@ _MOST_ROUNDS = 60
 _UNFISHED, _RATE, _BIOMASS, _SLOPE = range(4)
 """The blocks of `Continuous.work`, each with a row for every fleet."""
 
+Fishery = tuple[
+    Workspace, Model, Compensation | None, Continuous, Reals, Fixed | None, int, int, Lanes
+]
+"""The arguments of `settle` that hold all year."""
+
 
 @inlined
 def begin_year(work: Workspace, model: Model, continuous: Continuous) -> None:

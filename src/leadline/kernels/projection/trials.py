@@ -4,7 +4,7 @@ import numpy as np
 
 from leadline.kernels.compiling import inlined, lean_kernel
 from leadline.kernels.lanes import Lanes, at, bits, full_like, lane_numbers, rows, where
-from leadline.kernels.projection.continuous import begin_year, end_year, settle
+from leadline.kernels.projection.continuous import Fishery, begin_year, end_year, settle
 from leadline.kernels.projection.counting import judge, sum_up, trace
 from leadline.kernels.projection.harvest import add_fixed, expose, take_catch
 from leadline.kernels.projection.layout import (
@@ -64,10 +64,10 @@ def project(
             overrun = rows(noise.implementation, WIDTH)[draw + year]
             if continuous is not None and exposure is not None:
                 relief = relief_in(work, productivity, 1.0)
+                fishery = work, model, compensation, continuous, exposure, fixed, replicate, year
                 asked, capacity = _ask_continuously(
-                    work, model, compensation, continuous, exposure, rule, ramp, trend, fixed,
-                    replicate, year, level, relief, error, overrun, traced,
-                )  # fmt: skip
+                    (*fishery, relief), rule, ramp, trend, level, error, overrun, traced
+                )
             else:
                 capacity = measured[FLEETS]
                 if exposure is not None:
@@ -102,25 +102,17 @@ def project(
 
 @inlined
 def _ask_continuously(
-    work: Workspace,
-    model: Model,
-    compensation: Compensation | None,
-    continuous: Continuous,
-    exposure: Reals,
+    fishery: Fishery,
     rule: Rule,
     ramp: Ramp | None,
     trend: Trend | None,
-    fixed: Fixed | None,
-    replicate: int,
-    year: int,
     level: float,
-    relief: Lanes,
     error: Lanes,
     overrun: Lanes,
     traced: bool,
 ) -> tuple[Lanes, Lanes]:
     """The catch that the rule's fleets ask for, and their capacity while they take it."""
-    fishery = work, model, compensation, continuous, exposure, fixed, replicate, year, relief
+    work, model, _, continuous, _, _, replicate, year, _ = fishery
     begin_year(work, model, continuous)
     rate = rate_aimed_at(work, rule, ramp, trend, replicate, year, level, error)
     capacity, has_rate = full_like(rate, 1), bits(rate > 0)

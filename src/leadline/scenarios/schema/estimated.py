@@ -32,7 +32,7 @@ class LognormalPrior(Section):
 
 
 class Estimated(Section):
-    """A parameter to estimate."""
+    """A number to estimate: a parameter, a natural mortality, or part of a fleet's selectivity."""
 
     bounds: Annotated[list[float | Literal["biological"]], Field(min_length=2, max_length=2)]
     """The lowest and highest values allowed. The highest steepness may be "biological": that at

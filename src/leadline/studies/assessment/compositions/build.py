@@ -18,7 +18,7 @@ from leadline.studies.assessment.compositions.samples import (
     floored,
 )
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.indices import survey_time
+from leadline.studies.assessment.index_reading import survey_time
 from leadline.studies.assessment.keys.compositions import KINDS, Kind, SetWeights
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.stock.build import lives_of

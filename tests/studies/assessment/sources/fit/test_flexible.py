@@ -8,7 +8,7 @@ import pytest
 from leadline.kernels.gradient import objective_gradient, sweep_back
 from leadline.kernels.likelihood import evaluate
 from leadline.scenarios.schema.curves import Dome, Fish, Flat, Gillnet, Logistic
-from leadline.studies.assessment.sources.fit import layout
+from leadline.studies.assessment.sources.fit import blanks
 from leadline.studies.assessment.sources.fit.surface import Surface
 from tests.support.mixed_stock import FORMS, with_rules
 from tests.support.plain_fit import plain_fit
@@ -95,9 +95,9 @@ def test_the_sweep_back_gives_the_differences(tmp_path, form, rules, gears):
     nudged = point + 1e-5 * np.concatenate([np.diag(scale), -np.diag(scale)])
     objective, rates = surface.evaluate(nudged, misfit.objective, surface.history.harvest_rate)
 
-    history = layout.with_trail(model, surface.history)
+    history = blanks.with_trail(model, surface.history)
     of_objective, of_rates = (
-        layout.blank_slopes(model, history, observes=it) for it in (True, False)
+        blanks.blank_slopes(model, history, observes=it) for it in (True, False)
     )
     history.point[:], misfit.target[:] = point[:, None], surface.targets[:, None]
     of_rates.harvest_rate[:] = 1

@@ -6,7 +6,7 @@ from leadline.core.formatting import listing
 from leadline.population.stock import Stock
 from leadline.studies.assessment.compositions.build import read_compositions
 from leadline.studies.assessment.fishery import Fishery
-from leadline.studies.assessment.indices import read_indices
+from leadline.studies.assessment.index_reading import read_indices
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.sources.fit.further import read_further
 from leadline.studies.assessment.sources.fit.parameters import (

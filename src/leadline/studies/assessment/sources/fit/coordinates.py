@@ -13,7 +13,7 @@ from leadline.kernels.gradient import objective_gradient, sweep_back
 from leadline.kernels.likelihood import evaluate
 from leadline.kernels.model import INVERSE_R0
 from leadline.kernels.records import WIDTH
-from leadline.studies.assessment.sources.fit import layout
+from leadline.studies.assessment.sources.fit import blanks
 from leadline.studies.assessment.sources.fit.curvature import cholesky
 from leadline.studies.assessment.sources.fit.surface import Surface
 
@@ -35,10 +35,10 @@ class Coordinates:
         self.logits = slice(int(self.by_rate), self.parameters)
         self.lower = surface.lower[free[self.logits]]
         self.span = surface.upper[free[self.logits]] - self.lower
-        self.history = layout.with_trail(surface.model, surface.history)
+        self.history = blanks.with_trail(surface.model, surface.history)
         self.slopes = (
-            layout.blank_slopes(surface.model, self.history, observes=True),
-            layout.blank_slopes(surface.model, self.history, observes=False),
+            blanks.blank_slopes(surface.model, self.history, observes=True),
+            blanks.blank_slopes(surface.model, self.history, observes=False),
         )
         """Of the objective, and of the mean harvest rate."""
         self.slopes[1].harvest_rate[:] = 1 / surface.model.years

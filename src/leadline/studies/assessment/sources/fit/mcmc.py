@@ -6,8 +6,8 @@ from leadline.core.arrays import Floats
 from leadline.core.streams import stream
 from leadline.kernels.model import FURTHER, INVERSE_R0
 from leadline.kernels.sampler import Chain, Proposals, walk
+from leadline.studies.assessment.sources.fit.blanks import lanes
 from leadline.studies.assessment.sources.fit.curvature import cholesky, local_covariance
-from leadline.studies.assessment.sources.fit.layout import lanes
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 from leadline.studies.assessment.sources.fit.surface import Surface, point_of
 

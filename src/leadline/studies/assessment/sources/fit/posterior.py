@@ -12,7 +12,7 @@ from leadline.core.streams import stream
 from leadline.kernels.hamiltonian import Particles, Space, glide
 from leadline.kernels.model import FURTHER, INVERSE_R0
 from leadline.kernels.records import WIDTH
-from leadline.studies.assessment.sources.fit import layout
+from leadline.studies.assessment.sources.fit import blanks
 from leadline.studies.assessment.sources.fit.coordinates import Coordinates
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem
 from leadline.studies.assessment.sources.fit.starts import edge, within_wall
@@ -93,9 +93,9 @@ class Chains:
             root=np.zeros((size, size)),
         )
         # All that a rejected move must restore is in one array.
-        self.state = layout.lanes(3 * size + 3)
+        self.state = blanks.lanes(3 * size + 3)
         kept = np.split(self.state, np.cumsum([size, size, size, 1, 1]))
-        self.particles = Particles(*kept, *map(layout.lanes, (size, 1, size)))
+        self.particles = Particles(*kept, *map(blanks.lanes, (size, 1, size)))
         self.particles.position[:] = coordinates.position(start).T
         self.particles.inverse_r0[:], self.particles.elasticity[:] = start[0, INVERSE_R0], 1
         self._weigh(start)

@@ -14,8 +14,8 @@ from leadline.kernels.likelihood import Screening, evaluate, screen
 from leadline.kernels.model import FURTHER, INITIAL_F, INVERSE_R0, PRODUCTIVITY, Flexible
 from leadline.kernels.records import WIDTH
 from leadline.kernels.search import Searches, minimise
-from leadline.studies.assessment.sources.fit import layout
-from leadline.studies.assessment.sources.fit.layout import lanes
+from leadline.studies.assessment.sources.fit import blanks, layout
+from leadline.studies.assessment.sources.fit.blanks import lanes
 from leadline.studies.assessment.sources.fit.problem import Fits, Problem, errors
 
 BOUND_TOLERANCE = 1e-4
@@ -44,9 +44,9 @@ class Surface:
         self.lower, self.upper = layout.bounds_of(problem)
         self.parameters = len(problem.parameters)
         self.free = np.flatnonzero(self.lower < self.upper).astype(np.int64)
-        self.history = layout.blank_history(self.model, len(self.lower))
+        self.history = blanks.blank_history(self.model, len(self.lower))
         self._detailed = replace(self.history, detailed=True, keeps_rates=keeps_rates)
-        self.misfit = layout.blank_misfit(self.likelihood)
+        self.misfit = blanks.blank_misfit(self.likelihood)
 
     def points(self, parameters: Floats, residuals: Floats | float = 0.0) -> Floats:
         """From [point, parameter] values, with r0 as it is, moved within the bounds."""
@@ -119,7 +119,7 @@ class Surface:
             begun=np.zeros(1, np.int64),
         )
         bounds = (self.lower[free], self.upper[free])
-        scratch = layout.blank_scratch(*bounds, len(self.targets), self.model.walls, holds_load)
+        scratch = blanks.blank_scratch(*bounds, len(self.targets), self.model.walls, holds_load)
         minimise(self.model, self.likelihood, self.history, self.misfit, searches, scratch)
         # Of searches that end as good as equal, one that converged is preferred.
         rank = searches.objective + 1e-4 * ~searches.converged
