@@ -67,6 +67,9 @@ CASES = {
     "Ages under a dome, fitted as logistic": lambda row: sampled(row, dome=0.5),
     "Lengths, with growth stated 5% short": lambda row: measured(row, stated_length=0.95),
     "Lengths, with growth stated 5% long": lambda row: measured(row, stated_length=1.05),
+    "Bootstrap of ages and M, with steady recruitment": lambda row: told(
+        sampled(row, cv=0, draws_mortality=True), recruitment=False
+    ),
     "cv is stated 1.5 times too high": lambda row: told(row, recruitment__cv=1.5 * row.cv),
     "cv is stated 1.5 times too low": lambda row: told(row, recruitment__cv=row.cv / 1.5),
     "Autocorrelation 0.6, stated as 0": lambda row: told(

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from leadline.archive.folder import Entry, number_of
 from leadline.archive.inputs import Inputs
 from leadline.comparison import Comparison, compare
+from leadline.comparison.data import UNREAD
 from leadline.core.formatting import counted, listing
 from leadline.results.finished import Results
 from leadline.results.footnotes import with_footnotes
@@ -59,6 +60,8 @@ def _causes(comparison: Comparison) -> Iterator[str]:
             yield f"{listing(rows, most=3)} {change}"
     if revised := int((data["change"] == "revised").sum()):
         yield f"{counted(revised, 'past value')} revised"
+    if any(finding.text.startswith(UNREAD) for finding in comparison.findings):
+        yield "the data may have changed"
     if len(tables["key_changes"]) or len(tables["scenario_changes"]):
         yield "study edited"
     if len(tables["version_changes"]):

@@ -53,7 +53,7 @@ def _compare_pair(pair: Pair) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
         cells = data.data_changes(pair)
     except InputError as error:
         cells = pd.DataFrame(columns=data.COLUMNS)
-        text = f"The data may differ, but this Leadline cannot read them to say how: {error}"
+        text = f"{data.UNREAD}: {error}"
         unread.append(Finding("warning", "", text))
     tables = {
         "data_changes": cells,

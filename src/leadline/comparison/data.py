@@ -22,6 +22,7 @@ from leadline.tables.grid import folded, tidy_text
 from leadline.tables.source import Filter
 
 COLUMNS = ["file", "column", "row", "change", "before", "after", "used"]
+UNREAD = "The data may differ, but this Leadline cannot read them to say how"
 
 _KEYS_OF_MEANING = (".decimal", ".encoding", ".sheet", ".unit", "year")
 

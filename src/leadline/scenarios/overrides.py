@@ -38,7 +38,7 @@ def _is_new_shape(base: Tree, changes: Mapping[str, Any]) -> bool:
     """A curve that goes without its name, such as `{ age = 3 }`, one for each sex, or bounds."""
     if isinstance(changes.get("bounds"), list):
         return "bounds" not in base
-    if isinstance(base.get("bounds"), list) and "column" in changes:
+    if isinstance(base.get("bounds"), list) and changes.keys() & {"column", "female", "male"}:
         return True
     if changes.keys() == {"female", "male"}:
         return "female" not in base

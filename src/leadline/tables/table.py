@@ -124,7 +124,7 @@ class Table:
     def dated(self, column: str) -> dict[int, int]:
         """The year of each row that is wanted, in a table that may have several rows a year."""
         years = {row: year for year, row, _ in self._years(column)}
-        self.used[self._name(column)] = "years"
+        self.used.setdefault(self._name(column), "text")  # one label among others
         return years
 
     def _years(self, column: str) -> Iterator[tuple[int, int, str]]:

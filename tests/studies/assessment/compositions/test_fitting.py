@@ -176,3 +176,24 @@ def test_lengths_that_a_fixed_stock_cannot_give_are_named(tmp_path):
     fixed = {f"{SELECTIVITY}.age50": 1.5, f"{SELECTIVITY}.age95": 3.5, "parameters.r0": 1e6}
     found = warnings(study_of(tmp_path, ages=0, lengths=100), fixed | {"recruitment": False})
     assert re.search(r"fleet_0's mean length is \d+% above the model's", found)
+
+
+def test_francis_weights_never_exceed_the_stated_ones(tmp_path):
+    study, francis = study_of(tmp_path, ages=1000, overstated=20), "compositions.francis_weights"
+    found = [
+        optima(problem_of(study, overrides={francis: True, "compositions.weights.fleet_0.ages": w}))
+        for w in (1, 0.5, 0.01)
+    ]
+    free, loosely_capped, capped = (fit.composition_weight[0, 0] for fit in found)
+    assert free == pytest.approx(0.05, rel=0.7)
+    assert (loosely_capped, capped) == pytest.approx((free, 0.01), rel=0.03)
+
+
+def test_what_rests_on_an_estimated_mortality_is_judged_after_the_fit(tmp_path):
+    changes = BEST | {"stock.litter_size": 0.5}
+    study = study_of(tmp_path, draws_mortality=True)
+    before = " ".join(f.text for f in make_plan(load_study(study, overrides=changes)).describe())
+    assert "natural mortality estimated" in before
+    assert "leaves only" not in before
+    after = summarise(study, overrides=changes).findings
+    assert any("An unfished recruit leaves only" in finding.text for finding in after)

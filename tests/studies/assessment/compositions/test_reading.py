@@ -9,6 +9,7 @@ from scipy.stats import norm
 
 from leadline.core.errors import InputError
 from leadline.core.identity import digest
+from tests.support.fitting import problem_of
 from tests.support.sampled_stock import AGES, LENGTHS, SAMPLED, sampled_problem
 
 LOGISTIC = {"curve": "logistic", "age50": {"bounds": [0, 9]}, "age95": {"bounds": [0, 12]}}
@@ -81,7 +82,8 @@ def test_the_notes_say_what_was_pooled_and_left_out(tmp_path):
     lengths = LAYOUTS["long, without its zeros"].to_csv(index=False)
     notes = " ".join(read(tmp_path, lengths=lengths).notes)
     assert (
-        "a weight of 0.5; blank tails are pooled in 1 row; a count of 0 is taken for 1 bin" in notes
+        "a stated weight of 0.5; blank tails are pooled in 1 row; a count of 0 is taken for 1 bin"
+        in notes
     )
     assert "the other sex is left out of 1 sample" in notes
     assert "bins from 8 on are pooled in the plus group" in notes
@@ -192,3 +194,43 @@ NO_AGES = {"compositions": {"lengths": "lengths.csv", "weights": {"line": {"leng
 def test_a_fault_in_the_study_is_placed(tmp_path, changes, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, changes)
+
+
+def test_empty_bins_do_not_hide_a_wrong_unit_and_a_milder_slip_is_warned_of(tmp_path):
+    tenth = headed(LENGTHS, lambda name: str(int(name) / 10))
+    free = {"stock.length_spread": {"distribution": "normal", "cv": 0.12}}
+    padded = tenth.replace("", "0").assign(sex=frame(LENGTHS)["sex"], **{"80": 0})
+    with pytest.raises(InputError, match="no bin with fish starts above 11 cm"):
+        read(tmp_path, free, lengths=padded.to_csv(index=False))
+    inches = headed(LENGTHS, lambda name: f"{int(name) / 2.54:.0f}").to_csv(index=False)
+    assert len(read(tmp_path, free, lengths=inches).warnings) == 3
+    rows = long(LENGTHS, "length").astype({"length": float})
+    rows.loc[rows["fleet"] == "line", "length"] /= 10
+    (warning,) = read(tmp_path, free, lengths=rows.to_csv(index=False)).warnings
+    assert "fleet line starts above 11 cm, but the stock grows to 119 cm" in warning
+    assert read(tmp_path).warnings == ()
+
+
+def test_ages_that_the_stock_lacks_are_warned_of(tmp_path):
+    old = headed(AGES, lambda name: str(10 * int(name))).to_csv(index=False)
+    assert "older than the plus group, 11" in read(tmp_path, ages=old).warnings[0]
+    rows = [f"{age},{age},1" for age in range(2, 12)]
+    tmp_path.joinpath("ages_2.csv").write_text(
+        "\n".join(["age,weight_kg,maturity", *rows]), "utf-8"
+    )
+    changes = {f"stock.{key}": False for key in ("max_age", "weight", "maturity")}
+    found = read(tmp_path, changes | {"stock.at_age": "ages_2.csv"}).warnings
+    assert "48% of the fish aged from fleet survey are younger than 2" in " ".join(found)
+
+
+def test_samples_go_with_a_fleet_or_the_years_that_a_scenario_removes(tmp_path):
+    read(tmp_path)
+    with (tmp_path / "study.toml").open("a", encoding="utf-8") as study:
+        study.write("[scenarios.less]\nfleets.net = false\ndata.first_year = 2006\n")
+    changes = SAMPLED | {"indices.cpue": False, "indices.survey": False}
+    (tmp_path / "ages.csv").write_text(AGES.replace("2008", "2004"), encoding="utf-8")
+    samples = problem_of(tmp_path / "study.toml", "less", changes).compositions
+    assert [str(each) for each, _ in samples.samples()] == ["the lengths of fleet survey"]
+    assert samples.unused == ("ages.csv has no ages from the years of the data.",)
+    (tmp_path / "ages.csv").write_text(AGES, encoding="utf-8")
+    assert len(problem_of(tmp_path / "study.toml", "less", changes).compositions.sets) == 1

@@ -66,8 +66,19 @@ def test_the_page_draws_them_and_keeps_names_as_text(entry, browser):
 
 def test_samples_that_have_gone_stop_a_reassessment(study):
     rows = (study / "ages.csv").read_text(encoding="utf-8").splitlines(keepends=True)
-    (study / "ages.csv").write_text("".join(rows[:-4]), encoding="utf-8")
+    (study / "ages.csv").write_text("".join(rows[:-1]), encoding="utf-8")
     refusal = commands.leadline(
         "reassess", study, "--archive", study / "archive", "--no-prefect", expect=2
     )
-    assert "fleet 'survey' has no ages for 2023" in refusal.stdout
+    assert "fleet 'survey' lacks ages for 2025" in refusal.stdout
+
+
+def test_a_revised_count_is_named_as_the_cause_of_a_new_entry(study):
+    ages = (EXAMPLES / "perch" / "ages.csv").read_text(encoding="utf-8")
+    (study / "ages.csv").write_text(ages.replace("F,120,13,", "F,120,31,", 1), encoding="utf-8")
+    archive = study / "archive"
+    done = commands.leadline("reassess", study, "--archive", archive, "--no-prefect", "--workers=1")
+    assert "1 past value revised" in done.stdout
+    (changes,) = archive.glob("entries/0002*/changes")
+    (change,) = commands.read_table(changes, "data_changes").itertuples()
+    assert (change.row, change.before, change.after) == ("fleet survey, sex F, year 2005", 13, 31)

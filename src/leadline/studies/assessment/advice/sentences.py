@@ -99,8 +99,9 @@ class Advice:
         catch = next_catch_text(self._tables, option._asdict())
         text = f"The catch to set for {self._labels[option.year]} is {catch} t, under the strategy "
         text += f"'{strategy.title}'{self._basis(option.scenario)}. "
-        case = self._cases.get(option.scenario) or self._cases[self._members[0]]
-        rate = "an F" if case.source.stock.is_continuous else "a harvest rate"
+        behind = self._members if option.scenario == ENSEMBLE else [option.scenario]
+        is_f = all(self._cases[name].source.stock.is_continuous for name in behind)
+        rate = "an F" if is_f else "a harvest rate"
         text += f"That is {rate} of {number(option.harvest_rate, 2)}"
         if np.isfinite(option.catch_change):
             text += f", and {against_today(option.catch_change)}"

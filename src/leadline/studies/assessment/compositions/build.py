@@ -17,6 +17,7 @@ from leadline.studies.assessment.compositions.samples import (
     SampleSet,
     floored,
 )
+from leadline.studies.assessment.compositions.slips import odd_samples
 from leadline.studies.assessment.fishery import Fishery
 from leadline.studies.assessment.index_reading import survey_time
 from leadline.studies.assessment.keys.compositions import KINDS, Kind, SetWeights
@@ -42,7 +43,8 @@ def read_compositions(
     if (settings := scenario.settings.compositions) is None:
         return Compositions(), np.empty(0)
     lives, fleets = lives_of(scenario, tables), list(scenario.settings.fleets)
-    found = [each for kind in KINDS for each in _read(scenario, tables, kind)]
+    unused: list[str] = []
+    found = [each for kind in KINDS for each in _read(scenario, tables, kind, unused)]
     _check_weights(scenario, found)
     notes = [
         f"The {r.table.kind} of fleet {r.fleet} have a weight of 0." for r in found if not r.weight
@@ -62,7 +64,8 @@ def read_compositions(
         else:
             sortings = sorting.by_age(lives, its_edges, sd)
         last_bins = [sorting.last_bin(life, kind, its_edges) for life in lives]
-        rows = _of_the_data(each, fishery, warnings)
+        rows = _of_the_data(each, fishery, unused)
+        warnings += odd_samples(each.table, each.fleet, lives)
         samples = tuple(_samples(each.table, rows, int(fishery.years[0]), last_bins))
         time, fleet = survey_time(scenario, each.fleet), fleets.index(each.fleet)
         sets.append(
@@ -71,19 +74,29 @@ def read_compositions(
         if samples:
             notes.append(_note(sets[-1], each.listed, fishery, min(last_bins)))
     compositions = Compositions(
-        tuple(sets), settings.francis_weights, tuple(notes), tuple(warnings)
+        tuple(sets), settings.francis_weights, tuple(notes), tuple(warnings), tuple(unused)
     )
     return compositions, length_edges
 
 
-def _read(scenario: AssessmentScenario, tables: Tables, kind: Kind) -> Iterator[_Read]:
+def _removed(scenario: AssessmentScenario) -> list[str]:
+    """The study's fleets that this scenario does without. Their samples go with them."""
+    gone = (key.partition(".") for key, value in scenario.changes.items() if value is False)
+    return [name for table, _, name in gone if table == "fleets" and "." not in name]
+
+
+def _read(
+    scenario: AssessmentScenario, tables: Tables, kind: Kind, warnings: list[str]
+) -> Iterator[_Read]:
     settings, fleets = scenario.settings.compositions, list(scenario.settings.fleets)
     assert settings is not None
     if (source := getattr(settings, kind)) is None:
         return
     series = Series(file=source) if isinstance(source, str) else source
-    table = CompositionTable(tables, series.within(scenario.settings.data.place), kind, fleets)
-    listed = table.by_fleet()
+    place = series.within(scenario.settings.data.place)
+    table = CompositionTable(tables, place, kind, fleets + _removed(scenario))
+    if not (listed := table.by_fleet):
+        warnings.append(f"{table.table.file} has no {kind} from the years of the data.")
     for fleet in filter(listed.__contains__, fleets):
         weight = getattr(settings.weights.get(fleet, SetWeights()), kind)
         yield _Read(table, fleet, listed[fleet], float(weight))
@@ -96,6 +109,8 @@ def _check_weights(scenario: AssessmentScenario, found: list[_Read]) -> None:
     is_whole = data.first_year is None and data.last_year is None
     for fleet, weights in settings.weights.items():
         key = f"compositions.weights.{fleet}"
+        if fleet in _removed(scenario):
+            continue
         if fleet not in fleets:
             raise scenario.error(key, f"there is no such fleet. {suggestion(fleet, fleets)}")
         for kind in sorted(weights.model_fields_set):
@@ -189,7 +204,7 @@ def _note(read: SampleSet, listed: Listed, fishery: Fishery, last_bin: int) -> s
         f"{len(read.edges)} bins from {exact(read.edges[0])} to {exact(read.edges[-1])}",
     ]
     if read.weight != 1:
-        parts.append(f"a weight of {exact(read.weight)}")
+        parts.append(f"a stated weight of {exact(read.weight)}")
     if pooled := sum(bool(np.isnan(counts.values).any()) for counts in listed.rows):
         parts.append(f"blank tails are pooled in {counted(pooled, 'row')}")
     if listed.absent:

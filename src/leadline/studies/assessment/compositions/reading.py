@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -63,9 +64,15 @@ class Listed:
     absent: int = 0
     """How many bins had no row in a long table, and are taken as zeros."""
 
+    @property
+    def fish(self) -> Floats:
+        """[bin] of all the rows together."""
+        return np.asarray(np.nansum([counts.values for counts in self.rows], axis=0))
+
 
 class CompositionTable:
     def __init__(self, tables: Tables, place: Place, kind: Kind, fleets: list[str]) -> None:
+        """`fleets` are all those that it may name."""
         self.table: Table = tables.read(place, [place.year, SIZE])
         self.kind, self.year_column = kind, place.year
         self._labels = self._read_labels(fleets)
@@ -73,10 +80,8 @@ class CompositionTable:
         self.bin_column = next(filter(self.table.has, (kind[:-1], "bin")), None)
         self.table.labels |= {place.year, "fleet", "sex", *filter(None, [self.bin_column])}
 
+    @cached_property
     def by_fleet(self) -> dict[str, Listed]:
-        if not self._labels:
-            cause = "has no sample from `first_year` to `last_year`. Check those keys of [data]."
-            raise self.table.error(None, self.year_column, cause)
         found = dict(self._long(self.bin_column) if self.bin_column else self._wide())
         for fleet, listed in found.items():
             if not 2 <= len(listed.edges) <= MOST_BINS:

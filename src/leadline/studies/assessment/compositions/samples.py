@@ -99,10 +99,13 @@ class SampleSet:
 class Compositions:
     sets: tuple[SampleSet, ...] = ()
     is_reweighted: bool = False
-    """Whether the best fit is to replace the weights with Francis's."""
+    """Whether the best fit is to lower the weights to Francis's."""
     notes: tuple[str, ...] = field(default=(), compare=False)
-    """On how the tables were read, as is the next."""
+    """On how the tables were read."""
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    """Of what looks like a slip."""
+    unused: tuple[str, ...] = field(default=(), compare=False)
+    """Warnings of samples that wait for their year's catch."""
 
     def __bool__(self) -> bool:
         return any(each.samples for each in self.sets)
@@ -137,9 +140,9 @@ class Compositions:
         return ((each, [next(parts) for _ in each.samples]) for each in self.sets)
 
     def francis_weights(self, fitted: Floats) -> Floats:
-        """[set] capped at 1. A set of too few samples keeps its own."""
+        """[set] capped at each set's own, which one of too few samples keeps."""
         found = [each.francis_weight(shares) for each, shares in self.split(fitted)]
-        return np.where(np.isnan(found), self.weights, np.minimum(found, 1))
+        return np.fmin(found, self.weights)
 
     def has_weights(self, weights: Floats) -> bool:
         """Whether these differ too little from its own to matter."""

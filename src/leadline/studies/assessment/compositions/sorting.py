@@ -4,11 +4,11 @@ import numpy as np
 
 from leadline.biology.growth import normal_shares
 from leadline.core.arrays import Floats
-from leadline.core.formatting import exact, number
-from leadline.scenarios.schema.growth import MM_PER_UNIT
+from leadline.core.formatting import exact
 from leadline.scenarios.schema.shapes import MAX_AGE
 from leadline.studies.assessment.compositions.reading import CompositionTable, Listed
 from leadline.studies.assessment.compositions.samples import Sorting
+from leadline.studies.assessment.compositions.slips import refuse_tenfold, unit_of_bins
 from leadline.studies.assessment.keys.compositions import GREATEST_AGEING_SD, Kind
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.stock.build import own_curve
@@ -16,10 +16,6 @@ from leadline.studies.assessment.stock.length_bins import caught_lengths, longes
 from leadline.studies.assessment.stock.life_history import LifeHistory
 from leadline.studies.assessment.stock.unknowns import bounded, is_of_length
 from leadline.tables import Tables
-
-MOST_MIDDLE, LEAST_LARGEST = 1.3, 0.17
-"""Over the length of the oldest fish: limits on the median and on the largest fish measured.
-Lengths in the wrong metric unit are out tenfold, and so pass one of them."""
 
 
 def edges_of(table: CompositionTable, listed: Listed, lives: list[LifeHistory]) -> Floats:
@@ -32,14 +28,13 @@ def edges_of(table: CompositionTable, listed: Listed, lives: list[LifeHistory]) 
             cause = f"the stock's plus group is {oldest:g}, so all its ages are in the first bin"
             raise table.error_at_bin(None, edges[1], cause)
         return edges
-    stock, settings = scenario.settings.stock, scenario.settings.compositions
+    stock = scenario.settings.stock
     if stock.length_spread is None or stock.length_unit is None:
         key = "length_unit" if stock.length_spread else "length_spread"
         example = '"cm"' if stock.length_spread else '{ distribution = "normal", cv = 0.1 }'
         raise scenario.error("compositions.lengths", f"these need stock.{key}, such as {example}")
-    unit = (settings and settings.length_unit) or stock.length_unit
-    scale = MM_PER_UNIT[unit] / MM_PER_UNIT[stock.length_unit]
-    _check_unit(table, listed, longest(lives) / scale, unit)
+    unit, scale = unit_of_bins(scenario)
+    refuse_tenfold(table, listed, longest(lives) / scale, unit)
     if bins := stock.length_spread.bins:
         nearest = np.abs(edges[1:, None] * scale - bins.edges()[1:-1]).min(axis=1)
         if (astray := edges[1:][nearest > 1e-6 * bins.width]).size:
@@ -50,30 +45,6 @@ def edges_of(table: CompositionTable, listed: Listed, lives: list[LifeHistory]) 
             )
             raise table.error_at_bin(None, astray[0], cause)
     return np.asarray((edges * scale).round(9))
-
-
-def _check_unit(table: CompositionTable, listed: Listed, oldest: float, unit: str) -> None:
-    fish = np.nansum([counts.values for counts in listed.rows], axis=0)
-    if not fish.any():
-        return
-    middle = listed.edges[np.searchsorted(np.cumsum(fish), fish.sum() / 2)]
-    largest = listed.edges[min(np.flatnonzero(fish)[-1] + 1, len(fish) - 1)]
-    if middle > MOST_MIDDLE * oldest:
-        edge, fault = middle, f"half of the fish are {exact(middle)} {unit} or longer"
-    elif largest < LEAST_LARGEST * oldest and _largest_of(table) < LEAST_LARGEST * oldest:
-        edge, fault = largest, f"no bin with fish starts above {exact(largest)} {unit}"
-    else:
-        return
-    cause = (
-        f"{fault}, but the stock grows to {number(oldest)} {unit}. If the bins are in another "
-        "unit, give it as compositions.length_unit. Otherwise check stock.growth."
-    )
-    raise table.error_at_bin(None, edge, cause)
-
-
-def _largest_of(table: CompositionTable) -> float:
-    """One fleet may take only the young."""
-    return max(float(listed.edges[-1]) for listed in table.by_fleet().values())
 
 
 def last_bin(life: LifeHistory, kind: Kind, edges: Floats) -> int:

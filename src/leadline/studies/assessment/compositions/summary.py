@@ -65,9 +65,11 @@ def _cells(each: SampleSet, shares: list[Floats], years: Ints) -> dict[str, obje
 
 
 def composition_warnings(
-    samples: Compositions, fitted: Floats, *, reweighted: bool
+    stated: Compositions, samples: Compositions, fitted: Floats
 ) -> Iterator[str]:
-    if reweighted and not samples.has_weights(samples.francis_weights(fitted)):
+    """`samples` are the `stated` ones, with the fit's weights."""
+    reweighted = stated.is_reweighted
+    if reweighted and not samples.has_weights(stated.francis_weights(fitted)):
         yield (
             f"The Francis weights had not settled after {MOST_REWEIGHTINGS} rounds, so the fit "
             "rests on the last of them. Look for a conflict with `leadline diagnose`, or state "
@@ -80,8 +82,10 @@ def composition_warnings(
 
 def _of_set(each: SampleSet, shares: list[Floats], *, reweighted: bool) -> Iterator[str]:
     mean = f"mean {each.kind[:-1]}"
-    suspects = "growth and its spread" if each.kind == "lengths" else "the ageing error"
-    check = f"Check the shape of the fleet's selectivity, natural mortality, and {suspects}."
+    suspects = (
+        "growth, and the unit of length" if each.kind == "lengths" else "and the ageing error"
+    )
+    check = f"Check the shape of the fleet's selectivity, natural mortality, {suspects}."
     if (francis := each.francis_weight(shares)) < each.weight / 2 and not reweighted:
         yield (
             f"Fleet {each.fleet_name}'s {mean} scatters as if the samples were worth "

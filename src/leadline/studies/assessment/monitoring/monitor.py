@@ -11,6 +11,7 @@ from leadline.report.parts import Section
 from leadline.results.finished import Results
 from leadline.results.tidy import year_labels
 from leadline.studies.assessment.case import Case, Work, stocks_alone
+from leadline.studies.assessment.compositions.samples import Sample
 from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.monitoring import alerts, predictions
 from leadline.studies.assessment.monitoring.readings import (
@@ -130,6 +131,10 @@ def _lost_catches(case: Case, earlier: Case) -> Iterator[Loss]:
             yield _catch_files(case)[name], "", cause
 
 
+def _sampled(case: Case, samples: tuple[Sample, ...]) -> set[tuple[int, str]]:
+    return {(int(case.fishery.years[it.year]), sex) for it in samples for sex in it.sexes}
+
+
 def _lost_samples(case: Case, earlier: Case) -> Iterator[Loss]:
     if not (isinstance(case.source, FitSource) and isinstance(earlier.source, FitSource)):
         return
@@ -140,13 +145,12 @@ def _lost_samples(case: Case, earlier: Case) -> Iterator[Loss]:
         return
     for (fleet, kind), was in had.items():
         kept = has[fleet, kind].samples if (fleet, kind) in has else ()
-        years = {int(earlier.fishery.years[sample.year]) for sample in was.samples}
-        years &= set(case.fishery.years.tolist())
-        if lost := sorted(years - {int(case.fishery.years[sample.year]) for sample in kept}):
+        gone = _sampled(earlier, was.samples) - _sampled(case, kept)
+        if lost := sorted({year for year, _ in gone} & set(case.fishery.years.tolist())):
             source = getattr(now.compositions, kind)
             cause = (
-                f"fleet '{fleet}' has no {kind} for {year_runs(lost)}, where the last entry had "
-                "some. The file may be half written."
+                f"fleet '{fleet}' lacks {kind} for {year_runs(lost)} that the last entry had. "
+                "The file may be half written."
             )
             yield source if isinstance(source, str) else source.file or now.data.file, "", cause
 

@@ -17,6 +17,7 @@ from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.stock.build import lives_of
 from leadline.studies.assessment.stock.catch_checks import amount, judge_catches
 from leadline.studies.assessment.stock.life_history import LifeHistory
+from leadline.studies.assessment.stock.unknowns import bounded, estimates_mortality
 from leadline.tables import Tables
 
 # Wide enough for all but the oddest fish; a slip of units is a factor of hundreds or more.
@@ -37,11 +38,11 @@ def describe_stock(
     notes = [*map(_life_note, lives), *_stock_notes(scenario, stock, fishery)]
     warnings = [
         *next(filter(None, (list(_size_warnings(life)) for life in lives)), []),
-        *_breeding_warnings(scenario, stock, lives[0]),
+        *_breeding_warnings(scenario, lives[0]),
+        *(() if estimates_mortality(scenario) else mortality_warnings(scenario, stock, lives)),
         *_list_warnings(scenario, lives),
         *_unused_column_warnings(lives[0]),
         *_selectivity_warnings(stock),
-        *_plus_group_warnings(lives),
     ]
     return findings_of(scenario.name, notes, warnings) + judge_catches(scenario, stock, fishery)
 
@@ -58,7 +59,9 @@ def _life_note(life: LifeHistory) -> str:
         unit = life.ages.scenario.settings.stock.length_unit or "(no unit given)"
         parts.append(f"length {_span(life.length[0], life.length[-1])} {unit}")
     parts.append(f"weight {_span(life.weight_kg[0], life.weight_kg[-1])} kg")
-    parts.append(f"natural mortality {_span(*life.natural_mortality[[0, -1]])}")
+    is_estimated = bounded(life.ages.source("natural_mortality")[1])
+    mortality = "estimated" if is_estimated else _span(*life.natural_mortality[[0, -1]])
+    parts.append(f"natural mortality {mortality}")
     if (half := life.maturity >= 0.5).any():
         parts.append(f"half or more mature from age {half.argmax()}")
     who = "One sex" if life.ages.sex == "both" else f"{life.ages.sex.capitalize()}s"
@@ -66,7 +69,9 @@ def _life_note(life: LifeHistory) -> str:
 
 
 def _stock_notes(scenario: AssessmentScenario, stock: Stock, fishery: Fishery) -> Iterator[str]:
-    if stock.counts_pups:
+    if stock.counts_pups and estimates_mortality(scenario):
+        yield "Spawning output is in pups."
+    elif stock.counts_pups:
         pups = stock.unfished(stock.spawning_output)
         yield f"Spawning output is in pups: {amount(pups)} for each unfished recruit."
     else:
@@ -103,9 +108,7 @@ def _size_warnings(life: LifeHistory) -> Iterator[str]:
         )
 
 
-def _breeding_warnings(
-    scenario: AssessmentScenario, stock: Stock, females: LifeHistory
-) -> Iterator[str]:
+def _breeding_warnings(scenario: AssessmentScenario, females: LifeHistory) -> Iterator[str]:
     settings = scenario.settings.stock
     if (most := females.maturity.max()) < 0.3:
         yield f"At most {most:.1%} of any age is mature. Check stock.maturity and its units."
@@ -118,6 +121,19 @@ def _breeding_warnings(
             f"breeding_fraction ({settings.breeding_fraction:g}). If both stand for the years "
             "in which a female rests, keep only one."
         )
+
+
+def mortality_warnings(
+    scenario: AssessmentScenario, stock: Stock, lives: list[LifeHistory]
+) -> list[str]:
+    """Those that rest on natural mortality, and so must wait for the fit if it is estimated."""
+    return [*_pup_warnings(scenario, stock, lives[0]), *_plus_group_warnings(stock, lives)]
+
+
+def _pup_warnings(
+    scenario: AssessmentScenario, stock: Stock, females: LifeHistory
+) -> Iterator[str]:
+    settings = scenario.settings.stock
     # Where mortality was solved for, it was chosen to suit the births.
     if not stock.counts_pups or settings.juvenile_mortality or females.productivity:
         return
@@ -176,17 +192,18 @@ def _selectivity_warnings(stock: Stock) -> Iterator[str]:
             )
 
 
-def _plus_group_warnings(lives: list[LifeHistory]) -> Iterator[str]:
+def _plus_group_warnings(stock: Stock, lives: list[LifeHistory]) -> Iterator[str]:
     """The plus group keeps the size of its youngest fish. A table may give its mean size."""
     counted = missed = 0.0
-    for life in lives:
+    for life, classes in zip(lives, stock.groups(), strict=True):
+        mortality = stock.natural_mortality[classes]
         growth, curve = life.ages.growth, life.ages.source("weight", column="weight_kg")[1]
-        biomass = survivorship(life.natural_mortality) * life.weight_kg
+        biomass = survivorship(mortality) * life.weight_kg
         counted += biomass.sum()
         if growth is not None and isinstance(curve, Weight):
             older = np.arange(MAX_AGE, dtype=np.float64)
             weight_kg = curve.kg(growth.length(life.ages.age[-1] + 0.5 + older))
-            mean_kg = np.average(weight_kg, weights=np.exp(-life.natural_mortality[-1] * older))
+            mean_kg = np.average(weight_kg, weights=np.exp(-mortality[-1] * older))
             missed += biomass[-1] * (mean_kg / weight_kg[0] - 1)
     if (share := missed / (counted + missed)) > MOST_MISSED_GROWTH:
         yield (

@@ -12,7 +12,7 @@ from leadline.scenarios.schema.shapes import Column
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.stock import vital_rates
 from leadline.studies.assessment.stock.at_age import Ages, ages_by_sex
-from leadline.studies.assessment.stock.unknowns import bounded
+from leadline.studies.assessment.stock.unknowns import estimates_mortality
 from leadline.tables import Tables
 
 NEGLIGIBLE_SPAWNING = 0.01
@@ -139,7 +139,7 @@ def _balanced(lives: list[LifeHistory]) -> list[LifeHistory]:
     assert settings is not None
     if females.productivity is not None:
         raise scenario.error(key, "remove it: the productivity estimator sets juvenile mortality")
-    if any(bounded(life.ages.source("natural_mortality")[1]) for life in lives):
+    if estimates_mortality(scenario):
         raise scenario.error(key, "this needs a fixed natural mortality, not one with bounds")
     if not females.counts_pups:
         raise scenario.error(key, "balancing births and deaths needs stock.litter_size")

@@ -14,6 +14,8 @@ from leadline.core.arrays import Floats
 from leadline.core.sections import Section
 from leadline.scenarios.schema.curves import Dome, Fish, Gillnet, Logistic
 from leadline.scenarios.schema.estimated import Estimated, LognormalPrior, NormalPrior, span
+from leadline.scenarios.schema.shapes import of_sex
+from leadline.studies.assessment.keys.study import AssessmentScenario
 
 Source = TypeVar("Source")
 Range = tuple[float, float]
@@ -57,6 +59,11 @@ def bounded(source: object) -> dict[str | int, Estimated]:
     elif isinstance(source, list | Section):
         parts = dict(enumerate(source) if isinstance(source, list) else source)
     return {part: value for part, value in parts.items() if isinstance(value, Estimated)}
+
+
+def estimates_mortality(scenario: AssessmentScenario) -> bool:
+    mortality = scenario.settings.stock.natural_mortality
+    return any(bounded(of_sex(mortality, sex)) for sex in ("female", "male"))
 
 
 def with_numbers(source: Source, numbers: dict[Any, Any]) -> Source:

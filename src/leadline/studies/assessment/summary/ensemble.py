@@ -131,7 +131,9 @@ class Ensemble:
             or len(units) > 1
             or differing(cases, lambda case: case.scenario.settings.strategies[strategy].rule)
         ):
-            self._warn(f"{strategy} has no ensemble: it is not the same rule in every scenario.")
+            text = f"{strategy} has no ensemble: it is not the same rule in every scenario."
+            levels = f" Its levels are in {' and in '.join(sorted(units))}."
+            self._warn(text + levels * (len(units) > 1))
             return
         grids = [Grid.of(work.case.projections[strategy]) for work in members]
         grid = reduce(Grid.shared_with, grids)

@@ -124,9 +124,12 @@ def _initial_fishing(scenario: AssessmentScenario, problem: Problem) -> Iterator
         return
     fleet = int(catch_t[:, catch_t.any(axis=0).argmax()].argmax())
     selectivity, name = stock.gears.selectivity[fleet], stock.gears.names[fleet]
-    if (share := stock.unfished(selectivity) / stock.unfished(selectivity**0)) < _MOSTLY_SELECTED:
+    share = stock.unfished(selectivity) / stock.unfished(selectivity**0)
+    is_estimated = fleet in problem.traits.fleet_of.values()
+    if is_estimated or share < _MOSTLY_SELECTED:
+        part = "some" if is_estimated else percent(share)
         yield (
-            f"initial_f falls on every age alike, but fleet {name} selects only {percent(share)} "
+            f"initial_f falls on every age alike, but fleet {name} selects only {part} "
             "of the fish, so the first year may be more depleted than that fleet would leave it. "
             f'Write model.initial_fleet = "{name}", or "all_ages" if that is meant.'
         )

@@ -52,7 +52,8 @@ def _weighed(problem: Problem) -> tuple[Surface, Optima]:
     surface = Surface(problem)
     ends, samples = _ends(surface, best_fit_starts(surface)), problem.compositions
     for _ in range(MOST_REWEIGHTINGS if samples.is_reweighted else 0):
-        weights = samples.francis_weights(surface.fitted_composition(ends.points[:1])[0])
+        fitted = surface.fitted_composition(ends.points[:1])[0]
+        weights = problem.compositions.francis_weights(fitted)
         if samples.has_weights(weights):
             break
         samples = samples.weighted(weights)

@@ -27,8 +27,8 @@ MATERIAL = 0.05
 def describe_problem(scenario: AssessmentScenario, problem: Problem) -> list[Finding]:
     return [
         *describe_indices(scenario, problem),
-        *findings_of(scenario.name, problem.compositions.notes, ()),
-        *(Finding("warning", scenario.name, text, ()) for text in problem.compositions.warnings),
+        *findings_of(scenario.name, problem.compositions.notes, problem.compositions.warnings),
+        *(Finding("warning", scenario.name, text, ()) for text in problem.compositions.unused),
         *_on_timing(scenario),
         Finding("note", scenario.name, _parameter_note(problem)),
     ]

@@ -41,8 +41,9 @@ def selectivity_table(
         x = np.linspace(0, 1.2 * longest(lives), _LENGTHS) if of == "length" else ages.age
         rows = {each.part: names.index(parameter_name(key, each.part)) for each in unknowns}
         fish = Fish(x, x, ages.length_unit)
-        drawn = _drawn(source, rows, sample.values, fish) if sample else None
-        found = estimates(_drawn(source, rows, best.values, fish), drawn, chains)
+        counted = lives[group].is_counted if of == "age" else 1
+        drawn = _drawn(source, rows, sample.values, fish) * counted if sample else None
+        found = estimates(_drawn(source, rows, best.values, fish) * counted, drawn, chains)
         labels = {
             "scenario": scenario.name,
             "fleet": problem.stock.gears.names[fleet],

@@ -12,9 +12,9 @@ from leadline.core.arrays import Floats, Ints
 from leadline.core.errors import suggestion
 from leadline.population.stock import DensityDependence, Stock
 from leadline.scenarios.schema.estimated import IN_ORDER, Estimated, LognormalPrior, NormalPrior
-from leadline.scenarios.schema.shapes import of_sex, resolve_year
+from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.projection.noise import log_sigma
-from leadline.studies.assessment.stock.unknowns import bounded
+from leadline.studies.assessment.stock.unknowns import estimates_mortality
 
 if TYPE_CHECKING:
     from leadline.studies.assessment.keys.study import AssessmentScenario
@@ -151,12 +151,6 @@ def read_prior(scenario: AssessmentScenario, key: str, setting: Estimated) -> Pr
     return None
 
 
-def mortality_parts(scenario: AssessmentScenario) -> list[str | int]:
-    """Those that are estimated, in either sex."""
-    mortality = scenario.settings.stock.natural_mortality
-    return [part for sex in ("female", "male") for part in bounded(of_sex(mortality, sex))]
-
-
 def _bounds(
     scenario: AssessmentScenario, stock: Stock, name: str, setting: Estimated
 ) -> tuple[float, float]:
@@ -165,7 +159,7 @@ def _bounds(
     if lower == "biological" or (upper == "biological" and name != "steepness"):
         raise scenario.error(key, 'only the upper bound of steepness can be "biological"')
     if upper == "biological":
-        if mortality_parts(scenario):
+        if estimates_mortality(scenario):
             raise scenario.error(key, '"biological" needs a fixed natural mortality')
         if not stock.counts_pups:
             raise scenario.error(key, '"biological" needs stock.litter_size, to count the pups')

@@ -3,10 +3,9 @@
 from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 
 from leadline.population.stock import Gears
-from leadline.results.finished import Finding
+from leadline.results.finished import Finding, findings_of
 from leadline.studies.assessment.fishery import catch_shares, read_fishery
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.source import SourceSummary
@@ -26,7 +25,7 @@ from leadline.studies.assessment.stock.build import (
     changed_gear,
     lives_of,
 )
-from leadline.studies.assessment.stock.checks import describe_stock
+from leadline.studies.assessment.stock.checks import describe_stock, mortality_warnings
 from leadline.studies.assessment.units import ModelUnits
 from leadline.studies.plan import Read
 from leadline.sweep.pieces import Holdings
@@ -60,19 +59,21 @@ class FitSource:
     def summarise(self, best: ModelUnits, replicates: ModelUnits, read: Read) -> SourceSummary:
         summary = summarise_fit(self.scenario, self.problem, best, replicates, read)
         if not self.scenario.design:
-            summary.tables.update(self._by_age(summary))
+            self._add_fitted_stock(summary)
         elif self.problem.variation:  # a generated scenario's input is not described
             summary.findings.extend(judge_recruitment(self.scenario, self.problem))
         return summary
 
-    def _by_age(self, summary: SourceSummary) -> dict[str, pd.DataFrame]:
+    def _add_fitted_stock(self, summary: SourceSummary) -> None:
         """The best fit's biology and gears, and the intervals of any that are estimated."""
         best, sample = cast(Fits, summary.best), cast(Fits | None, summary.sample)
         ((_, fitted),) = best.by_stock()
-        tables = {"at_age": at_age_table(self.scenario, self.tables, fitted.shared)}
+        lives = lives_of(self.scenario, self.tables)
+        summary.tables["at_age"] = at_age_table(self.scenario, self.tables, fitted.shared)
+        if self.problem.traits.mortality_rows:
+            texts = mortality_warnings(self.scenario, fitted.shared, lives)
+            summary.findings.extend(findings_of(self.scenario.name, (), texts))
         if self.problem.traits.curves:
-            lives = lives_of(self.scenario, self.tables)
-            tables["selectivity"] = selectivity_table(
+            summary.tables["selectivity"] = selectivity_table(
                 self.scenario, lives, self.problem, best, sample, self.chains
             )
-        return tables

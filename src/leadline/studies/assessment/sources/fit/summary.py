@@ -42,7 +42,7 @@ def summarise_fit(
     found = findings.judge_best_fit(name, problem, fit, posterior)
     if problem.compositions:
         samples, fitted = problem.weighted_as(fit).compositions, fit.fitted_composition[0]
-        texts = composition_warnings(samples, fitted, reweighted=problem.compositions.is_reweighted)
+        texts = composition_warnings(problem.compositions, samples, fitted)
         found += findings_of(name, (), texts)
         if not scenario.design:
             tables |= composition_tables(name, samples, fitted, problem.fishery.years)
