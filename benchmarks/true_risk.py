@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.support.panel import ROWS, try_advice
+from tests.support.panel import ROWS, is_warned, try_advice
 
 STOCKS, STOCKS_OF_A_CASE = 1000, 300
 
@@ -106,24 +106,35 @@ def measure(pool, title, row, stocks):
     print(f"| {title} | {stocks:,} | {' | '.join(cells)} | {misses} |", flush=True)
 
 
+def count_warnings(pool, title, row, stocks):
+    print(
+        f"| {title} | {stocks:,} | {sum(each_stock(pool, is_warned, row, title, stocks))} warned |"
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.true_risk", description=__doc__)
     parser.add_argument("cases", nargs="*", help="rows, or the starts of cases' titles")
     parser.add_argument("--stocks", type=int, help="for each")
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--warnings", action="store_true", help="count warned best fits instead")
     options = parser.parse_args()
-    print("| Case | Stocks | True risk | No safe catch | If advised | Coverage | Below, above |")
+    judge = count_warnings if options.warnings else measure
+    if not options.warnings:
+        print(
+            "| Case | Stocks | True risk | No safe catch | If advised | Coverage | Below, above |"
+        )
     with ProcessPoolExecutor(options.workers) as pool:
         for name, row in ROWS.items():
             if name in options.cases or not options.cases:
-                measure(pool, name, row, options.stocks or STOCKS // (2 if row.cv > 0.8 else 1))
+                judge(pool, name, row, options.stocks or STOCKS // (2 if row.cv > 0.8 else 1))
         for title, change in CASES.items():
             if (
                 any(title.startswith(case) for case in options.cases if case not in ROWS)
                 or not options.cases
             ):
                 for name in "AB":
-                    measure(
+                    judge(
                         pool,
                         f"{title}: {name}",
                         change(ROWS[name]),

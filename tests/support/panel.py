@@ -11,6 +11,7 @@ from scipy.stats import norm
 from leadline.studies.assessment.advice.safe_catch import safe_catch
 from leadline.studies.assessment.self_test.assessor import Assessor
 from leadline.studies.loading import load_study, make_plan
+from tests.support.fitting import scenario_and_problem, summary_of
 from tests.support.projection import as_toml
 from tests.support.running import summarise, write_study
 
@@ -343,3 +344,10 @@ def warnings_on(row, seed, folder):
     plan = make_plan(load_study(study, overrides=row.told))
     findings = [*plan.describe(), *summarise(plan.study).findings]
     return [finding.text for finding in findings if finding.kind == "warning"]
+
+
+def is_warned(row, seed, folder):
+    """Whether the best fit alone of one simulated stock raises any warning."""
+    study = write_stock(Truth(row, np.random.default_rng(seed)), folder, replicates=0)
+    findings = summary_of(*scenario_and_problem(study, overrides=row.told)).findings
+    return any(finding.kind == "warning" for finding in findings)

@@ -42,6 +42,7 @@ def test_the_example_is_its_simulation_and_its_intervals_hold_the_truth():
     changes = {"uncertainty.replicates": 256, "projection.trials": 8}
     summary = summarise("perch", scenarios=["free_mortality"], overrides=changes)
     assert [finding.text for finding in summary.findings if finding.kind == "warning"] == []
+    assert any("takes growth as exact" in finding.text for finding in summary.findings)
     last = summary.tables["history"].groupby("quantity").last()
     found = summary.tables["fits"].set_index("quantity").combine_first(last)
     true = {"r0": perch.R0, "natural_mortality": perch.MORTALITY}
@@ -197,3 +198,9 @@ def test_what_rests_on_an_estimated_mortality_is_judged_after_the_fit(tmp_path):
     assert "leaves only" not in before
     after = summarise(study, overrides=changes).findings
     assert any("An unfished recruit leaves only" in finding.text for finding in after)
+
+
+@pytest.mark.parametrize(("stated", "text"), [(0.93, "stock larger"), (1.1, "stock smaller")])
+def test_wrong_growth_shows_in_the_largest_fish(tmp_path, stated, text):
+    assert text in warnings(study_of(tmp_path, ages=0, lengths=100, years=20, stated_length=stated))
+    assert warnings(study_of(tmp_path, ages=0, lengths=100, years=20)) == ""

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from leadline.studies.assessment.compositions.summary import composition_warnings
 from leadline.studies.assessment.sources.fit.estimate import optima, refit
 from leadline.studies.assessment.sources.fit.mcmc import sample_chain
 from leadline.studies.assessment.sources.fit.surface import Surface
@@ -93,8 +94,11 @@ def test_the_published_parameters_give_the_published_likelihood_and_biomass(case
 
 @pytest.mark.parametrize(("case", "fit"), FITS)
 def test_each_fit_is_the_references(cases, case, fit):
-    (_, best), reference = cases.fitted(case, fit), cases.reference(case, fit)
+    (problem, best), reference = cases.fitted(case, fit), cases.reference(case, fit)
     assert best.converged[0]
+    if fit != "stated_2000":
+        samples = problem.compositions
+        assert not list(composition_warnings(samples, samples, best.fitted_composition[0]))
     assert best.nll[0] == pytest.approx(reference["nll"], abs=0.02)
     assert best.r0[0] == pytest.approx(reference["r0"], rel=0.005)
     assert depletion(best)[0] == pytest.approx(reference["last_mature_depletion"], abs=0.003)

@@ -17,6 +17,7 @@ def assumptions(cases: list[Case], labels: Mapping[int, str]) -> Iterator[str]:
         yield from _decided(base, strategy, labels)
         yield from _fixed_fleets(base, strategy)
     yield from _recruitment(behind)
+    yield from _growth(behind)
     yield from _creep(behind)
     yield from _multipliers(base)
 
@@ -66,6 +67,16 @@ def _recruitment(behind: list[AssessmentScenario]) -> Iterator[str]:
             f"autocorrelation of {correlation}. In simulations, a stated risk of 10% was a true "
             "16-20% with a cv 1.5 times too low, and 23-27% if an autocorrelation of 0.6 was "
             "ignored. Vary both in scenarios."
+        )
+
+
+def _growth(behind: list[AssessmentScenario]) -> Iterator[str]:
+    """Likewise the calibration panel's."""
+    if any(s.settings.compositions and s.settings.compositions.lengths for s in behind):
+        yield (
+            "A fit to lengths takes growth as exact. In simulations with lengths and one index, "
+            "a stated risk of 10% was a true 78-99% if length at age was stated 5% too short. Vary "
+            "growth in scenarios."
         )
 
 

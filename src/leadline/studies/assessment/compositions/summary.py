@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from leadline.core.arrays import Floats, Ints
-from leadline.core.formatting import number
+from leadline.core.formatting import exact, number
 from leadline.studies.assessment.compositions.samples import (
     MOST_REWEIGHTINGS,
     Compositions,
@@ -17,6 +17,8 @@ MOST_DEVIANCE = 2.0
 """For each degree of freedom. Multinomial samples have about 1."""
 OFFSET_ERRORS, OFFSET_SHARE = 4.0, 0.03
 """A set's means are off if that much on average: in standard errors, and as a share."""
+TAIL, TAIL_ERRORS = 0.02, 3.0
+"""The largest or oldest fish are this share of those expected, and are missed by that much."""
 
 
 def composition_tables(
@@ -109,3 +111,25 @@ def _of_set(each: SampleSet, shares: list[Floats], *, reweighted: bool) -> Itera
             f"sampling would explain. Either the sample sizes are overstated, or the model is "
             f"wrong and may have bent the stock's size to suit. {check}"
         )
+    edge, seen, wanted = _tail(each, shares, np.fmin(francis, each.weight))
+    if abs(np.sqrt(seen) - np.sqrt(wanted)) > TAIL_ERRORS / 2:  # a count's root errs by a half
+        size = "large" if each.kind == "lengths" else "old"
+        yield (
+            f"Fleet {each.fleet_name}'s samples hold {number(seen / wanted, 2)} times as many "
+            f"{size} fish, from {exact(edge)} on, as the model expects. The fit may have made the "
+            f"stock {'larger' if seen > wanted else 'smaller'} to suit, and the safe catch with "
+            f"it. {check}"
+        )
+
+
+def _tail(each: SampleSet, shares: list[Floats], weight: float) -> tuple[float, float, float]:
+    """Where it starts, and the independent fish seen and expected in it, over all the samples."""
+    seen, wanted = np.zeros((2, len(each.edges)))
+    first = len(each.edges) - 1
+    for sample, fitted in zip(each.samples, shares, strict=True):
+        np.add.at(seen, sample.bins, weight * sample.size * sample.observed)
+        np.add.at(wanted, sample.bins, weight * sample.size * fitted)
+        ends = dict(zip(sample.sexes, sample.bins.tolist(), strict=True))
+        first = min(first, *ends.values())  # every sample must tell these fish from the rest
+    first = min(first, int(np.searchsorted(np.cumsum(wanted), (1 - TAIL) * wanted.sum())) + 1)
+    return float(each.edges[first]), float(seen[first:].sum()), float(wanted[first:].sum())
