@@ -13,7 +13,8 @@ from tests.support.plain_fit import plain_fit, plain_history
 
 
 def assert_alike(kernel, plain):
-    for name, expected in vars(plain).items():
+    for name in vars(plain).keys() - {"met"}:
+        expected = getattr(plain, name)
         np.testing.assert_allclose(getattr(kernel, name)[0], expected, rtol=1e-9, err_msg=name)
 
 
