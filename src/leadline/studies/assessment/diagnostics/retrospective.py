@@ -37,7 +37,7 @@ LEAST_SHARE = 1e-3
 
 
 def judge_retrospective(problem: Problem, best: Fits, peels: list[Peel], asked: int) -> Verdict:
-    if not (problem.estimated and (problem.indices.names or problem.compositions)):
+    if not (problem.estimated and problem.has_data):
         return Verdict("", "Nothing is estimated from an index, so peels would change nothing.")
     if not peels:
         return Verdict("", "Too few index values would be left to fit without the last year.")

@@ -9,7 +9,7 @@ from leadline.studies.assessment.report.view import View
 from leadline.studies.assessment.tables import TABLES
 
 _AGE = amount("age", "Age (years)", nice=False) | {"axis": {"tickMinStep": 1}}
-_SEXES = {"female": "Female", "male": "Male", "both": "Both sexes"}
+SEX_TITLES = {"female": "Female", "male": "Male", "both": "Both sexes"}
 
 
 def biology_parts(view: View) -> list[Part]:
@@ -17,7 +17,7 @@ def biology_parts(view: View) -> list[Part]:
     if not len(rows):
         return []
     is_selectivity = rows["quantity"] == "selectivity"
-    frame = view.labelled(rows, "age", "value").assign(sex=rows["sex"].map(_SEXES))
+    frame = view.labelled(rows, "age", "value").assign(sex=rows["sex"].map(SEX_TITLES))
     sexes = frame["sex"].unique().tolist()
     dashes = (
         category("sex")

@@ -7,12 +7,12 @@ from leadline.report import theme
 from leadline.report.charts import Spec, amount, colour, layer, layers, panels, picked, tooltip
 from leadline.report.figure import Figure, Picker
 from leadline.report.parts import Heading, Part, Table
+from leadline.studies.assessment.report.biology import SEX_TITLES
 from leadline.studies.assessment.report.view import View
 from leadline.studies.assessment.tables import TABLES
 
 MOST_CELLS = 150_000
 """In the page. Beyond this, the bins of the base scenario alone are drawn."""
-_SEXES = {"female": "Female", "male": "Male", "both": "Both sexes"}
 _ALL = "All years"
 _SIGNS = {"More than expected": theme.BLUE, "Fewer than expected": theme.VERMILION}
 _LARGEST_BUBBLE = 4
@@ -23,7 +23,7 @@ def composition_parts(view: View) -> list[Part]:
     parts: list[Part] = []
     if len(rows := view.rows("composition_fit")):
         rows = rows if len(rows) <= MOST_CELLS else view.rows("composition_fit", scenario=view.base)
-        cells = _described(view, rows).assign(sex=rows["sex"].map(_SEXES))
+        cells = _described(view, rows).assign(sex=rows["sex"].map(SEX_TITLES))
         parts = [Heading("Lengths and ages"), _shares(view, cells), _bubbles(view, cells)]
         parts += [_means(view), _weights(view)]
     return [*parts, *_selectivity(view)]

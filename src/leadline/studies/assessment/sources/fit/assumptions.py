@@ -49,8 +49,7 @@ def _described(recruitment: RecruitmentSettings) -> str:
 
 def _two_priors(scenario: AssessmentScenario, problem: Problem) -> Iterator[str]:
     sampled = problem.variation and scenario.settings.uncertainty.replicates
-    has_data = problem.indices.names or problem.compositions
-    if sampled and problem.parameters[0].prior and not has_data:
+    if sampled and problem.parameters[0].prior and not problem.has_data:
         yield (
             "With no index, the prior on r0 sets the advice, and [recruitment] combines it with a "
             "uniform prior on the harvest rate. That moves a lognormal prior down by about "

@@ -54,9 +54,8 @@ def _check_estimable(scenario: AssessmentScenario, problem: Problem) -> None:
             "from. Add some under [compositions], give a number, or give a prior."
         )
         raise scenario.error(unseen[0].key, cause)
-    has_data = problem.indices.names or problem.compositions
     for parameter in problem.parameters:
-        if parameter.estimated and not parameter.prior and not has_data:
+        if parameter.estimated and not parameter.prior and not problem.has_data:
             cause = "there is no index to estimate it from. Add one, fix it, or give it a prior."
             raise scenario.error(parameter.key or f"parameters.{parameter.name}", cause)
     if scenario.settings.uncertainty.method == "mcmc" and not problem.estimated:

@@ -25,10 +25,8 @@ def sample_chain(
 ) -> Fits:
     """The replicates of one chain, whose number is the first of theirs."""
     surface, random = Surface(problem.weighted_as(best)), stream(seed, "mcmc", numbers[0])
-    start = (_start_near if surface.problem.compositions.are_ample else _start)(
-        surface, point_of(surface, best), random
-    )
-    walker = _Walker(surface, start, random)
+    start = _start_near if surface.problem.compositions.are_ample else _start
+    walker = _Walker(surface, start(surface, point_of(surface, best), random), random)
     walker.tune(warm_up)
     # One call a draw: a longer chain then begins with the same draws, and can be interrupted.
     positions = np.concatenate([walker.walk(1, thinning)[0] for _ in numbers])

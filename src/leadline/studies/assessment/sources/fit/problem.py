@@ -59,6 +59,11 @@ class Problem:
         return sum(p.estimated for p in self.parameters) + residuals
 
     @property
+    def has_data(self) -> bool:
+        """Whether there is anything to fit: an index, or samples."""
+        return bool(self.indices.names or self.compositions)
+
+    @property
     def is_flexible(self) -> bool:
         """Whether it needs more than the plain kernels."""
         counts_fish = any(survey.counts_fish for survey in self.indices.surveys)
