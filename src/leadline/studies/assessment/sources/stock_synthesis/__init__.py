@@ -1,0 +1,1 @@
+"""Take a fitted stock from the report of a Stock Synthesis assessment."""
