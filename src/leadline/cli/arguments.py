@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from leadline.scenarios.study import Study
     from leadline.sweep.options import ClusterOptions
 
-STUDY_HELP = "a study file, a folder holding study.toml, or the name of a bundled example"
+STUDY_HELP = "a study file or its folder, an AGEPRO or Stock Synthesis file, or an example's name"
 
 
 def whole_number(least: int) -> Callable[[str], int]:

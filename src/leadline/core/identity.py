@@ -12,7 +12,7 @@ from pydantic import BaseModel
 _PACKAGE = Path(__file__).parents[1]
 _PRESENTING = {"report", "comparing", "monitoring"}
 """The parts of a kind of study that only read its results."""
-_PLAIN = (type(None), bool, int, float, str, bytes, range)
+_PLAIN = (type(None), bool, int, float, str, range)
 
 
 def digest(*values: object) -> str:
@@ -48,7 +48,9 @@ def model_version(kind: str) -> str:
 def _encode(value: object, write: Callable[[bytes], None]) -> None:
     if isinstance(value, np.generic):
         value = value.item()
-    if isinstance(value, _PLAIN):
+    if isinstance(value, bytes):  # a file may be large
+        write(b"b" + hashlib.sha256(value).digest())
+    elif isinstance(value, _PLAIN):
         write(repr(value).encode())
     elif isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
         write(f"{value.dtype.str}{value.shape}".encode())

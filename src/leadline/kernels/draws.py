@@ -1,9 +1,12 @@
-"""Uniform random numbers that depend on a replicate, a trial and a year, and on nothing else."""
+"""Random numbers that depend on a replicate, a trial and a year, and on nothing else."""
 
 import numpy as np
 
 from leadline.core.arrays import Ints, Singles
 from leadline.kernels.compiling import inlined, lean_kernel
+from leadline.kernels.lanes import Lanes, minimum, rows, sqrt, where
+from leadline.kernels.lanes_math import exp, log
+from leadline.kernels.projection.layout import WIDTH
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
@@ -39,3 +42,27 @@ def fill_uniform(
 def _fraction(bits: np.uint64) -> np.float32:
     """The middle of one of 2²³ equal parts."""
     return (np.float32(np.int32(bits)) + np.float32(0.5)) * np.float32(2.0**-23)
+
+
+@lean_kernel
+def truncated_lognormal(
+    values: Singles, medians: Singles, sigmas: Singles, inside: Singles
+) -> None:
+    """Turn uniform `values` [block, row, lane] into median × exp(σ Φ⁻¹(u × inside)), by row."""
+    vectors = rows(values, WIDTH)
+    for number in range(values.size // WIDTH):
+        row = number % len(medians)
+        vectors[number] = exp(_quantile(vectors[number] * inside[row]) * sigmas[row]) * medians[row]
+
+
+@inlined
+def _quantile(p: Lanes) -> Lanes:
+    """Φ⁻¹ to seven digits, for p over 1e-11: PPND7 of Wichura (1988, Applied Statistics 37)."""
+    q = p - 0.5
+    r = 0.180625 - q * q
+    central = q * (((r * 59.109374720 + 159.29113202) * r + 50.434271938) * r + 3.3871327179)
+    central /= ((r * 67.187563600 + 78.757757664) * r + 17.895169469) * r + 1
+    r = sqrt(-log(minimum(p, 1 - p))) - 1.6
+    tail = ((r * 0.17023821103 + 1.3067284816) * r + 2.7568153900) * r + 1.4234372777
+    tail /= (r * 0.12021132975 + 0.73700164250) * r + 1
+    return where(abs(q) <= 0.425, central, where(q < 0, -tail, tail))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from leadline.core.arrays import Floats
 from leadline.kernels.compiling import helper, inlined, lean_kernel
+from leadline.kernels.equilibrium_steps import Steps, follow, sustained
 from leadline.kernels.records import Record
 from leadline.kernels.year import (
     CAPPED_BEVERTON_HOLT,
@@ -38,12 +39,16 @@ class Life(Record):
     surviving: Floats
     """[class] from natural mortality and the catch."""
     numbers: Floats
+    spawners: Floats
+    """[class] the numbers at spawning, in a year of steps."""
     shares: Floats
     """[fleet] of the catch; none is zero."""
     split: Floats
     """[fleet] the logarithm of its rate over its share, but for a constant."""
     fleet_rate: Floats
     exploitable_kg: Floats
+    splits_rates: bool
+    """Whether the shares are of the harvest rate instead."""
 
 
 class Solutions(NamedTuple):
@@ -56,6 +61,9 @@ class Solutions(NamedTuple):
     numbers: Floats
     """[case, class] at the start of the year."""
     at_catch: Floats
+    spawners: Floats
+    fleet_rates: Floats
+    """[case, fleet]"""
 
 
 class Broyden(NamedTuple):
@@ -72,6 +80,7 @@ def equilibria(
     year: Year,
     life: Life,
     broyden: Broyden | None,
+    steps: Steps | None,
     productivity: Floats,
     at_msy: bool,
     out: Solutions,
@@ -84,24 +93,27 @@ def equilibria(
         strength, rate = productivity[case], out.harvest_rate
         if at_msy:
             _restart(year, life)
-            rate[case], out.crash_rate[case] = _limiting_rates(year, life, broyden, strength)
+            rate[case], out.crash_rate[case] = _limiting_rates(year, life, broyden, steps, strength)
         _restart(year, life)
-        recruits, out.yield_kg[case] = _solve(year, life, broyden, strength, rate[case])
+        recruits, out.yield_kg[case] = _solve(year, life, broyden, steps, strength, rate[case])
         for c in range(year.classes):
             out.numbers[case, c] = recruits * life.numbers[c]
             out.at_catch[case, c] = out.numbers[case, c] * life.survival_to_catch[c]
+            out.spawners[case, c] = recruits * (life.numbers if steps is None else life.spawners)[c]
+        for fleet in range(year.fleets):
+            out.fleet_rates[case, fleet] = life.fleet_rate[fleet]
 
 
 @helper
 def _limiting_rates(
-    year: Year, life: Life, broyden: Broyden | None, productivity: float
+    year: Year, life: Life, broyden: Broyden | None, steps: Steps | None, productivity: float
 ) -> tuple[float, float]:
     """The harvest rates of MSY and of collapse."""
     # Yield can have two peaks and is flat beyond collapse, so scan before searching.
     top = year.max_harvest_rate
     best, most, crash, edge = 0, 0.0, math.inf, top
     for point in range(1, _GRID_STEPS + 1):
-        taken = _solve(year, life, broyden, productivity, _grid(top, point))[1]
+        taken = _solve(year, life, broyden, steps, productivity, _grid(top, point))[1]
         if taken <= 0:
             edge, crash = _grid(top, point - 1), _grid(top, point)
             break
@@ -110,7 +122,7 @@ def _limiting_rates(
     at_edge = 0.0
     while math.inf > crash > edge * (1 + 1e-8) + 1e-12:
         middle = (edge + crash) / 2
-        taken = _solve(year, life, broyden, productivity, middle)[1]
+        taken = _solve(year, life, broyden, steps, productivity, middle)[1]
         if taken > 0:
             edge, at_edge = middle, taken
         else:
@@ -121,11 +133,11 @@ def _limiting_rates(
         low, high = _grid(top, point - 1), edge
     # Golden-section search. The peak may lie at the greatest rate itself.
     inner = low + _GOLDEN * (high - low)
-    most = _solve(year, life, broyden, productivity, inner)[1]
+    most = _solve(year, life, broyden, steps, productivity, inner)[1]
     while high - low > 2e-7 * high + 1e-14:
         far = low if inner - low > high - inner else high
         trial = inner + (1 - _GOLDEN) * (far - inner)
-        taken = _solve(year, life, broyden, productivity, trial)[1]
+        taken = _solve(year, life, broyden, steps, productivity, trial)[1]
         if taken > most:
             inner, trial, most = trial, inner, taken
         low, high = (trial, high) if trial < inner else (low, trial)
@@ -170,7 +182,12 @@ def _restart(year: Year, life: Life) -> None:
 
 @helper
 def _solve(
-    year: Year, life: Life, broyden: Broyden | None, productivity: float, harvest_rate: float
+    year: Year,
+    life: Life,
+    broyden: Broyden | None,
+    steps: Steps | None,
+    productivity: float,
+    harvest_rate: float,
 ) -> tuple[float, float]:
     """Recruits and yield, with the fleets' rates that split the catch by their shares.
 
@@ -180,17 +197,27 @@ def _solve(
     iteration = 0
     while True:
         _fish(year, life, harvest_rate)
-        spawning, density = _live(year, life)
-        yield_kg = _take_catch(year, life)
+        if steps is None:
+            spawning, density = _live(year, life)
+            _expose(year, life)
+        else:
+            rates, biomass = life.fleet_rate, life.exploitable_kg
+            output = follow(year, steps, rates, life.numbers, life.spawners, biomass)
+            spawning, density = output / year.unfished_output, 1.0
         if broyden is None:
             break
-        if _measure_miss(life, broyden) < 1e-13 * (1 + iteration) ** 2:
+        if life.splits_rates or _measure_miss(life, broyden) < 1e-13 * (1 + iteration) ** 2:
             break
         if iteration == 20_000:
             raise ArithmeticError("no equilibrium splits the catch by the fleets' shares")
         _improve_split(life, broyden, iteration)
         iteration += 1
     recruits = _recruits(year.form, productivity, spawning, density, life.mortality_scale[0])
+    if steps is not None and steps.points:
+        recruits = sustained(steps, spawning)
+    yield_kg = 0.0
+    for fleet in range(year.fleets):
+        yield_kg += life.fleet_rate[fleet] * life.exploitable_kg[fleet]
     return recruits if harvest_rate else 1.0, recruits * yield_kg
 
 
@@ -271,9 +298,8 @@ def _scale_mortality(year: Year, life: Life, scale: float) -> None:
 
 
 @inlined
-def _take_catch(year: Year, life: Life) -> float:
-    """Fill in each fleet's exploitable biomass; return the yield per recruit."""
-    yield_kg = 0.0
+def _expose(year: Year, life: Life) -> None:
+    """Fill in each fleet's exploitable biomass."""
     for c in range(year.classes if year.continuous else 0):
         dying = 1 - life.surviving[c]
         life.survival_to_catch[c] = dying / -math.log(life.surviving[c]) if dying else 1.0
@@ -283,8 +309,6 @@ def _take_catch(year: Year, life: Life) -> float:
             at_catch = life.numbers[c] * life.survival_to_catch[c]
             biomass += at_catch * year.catch_weight_kg[fleet * year.classes + c]
         life.exploitable_kg[fleet] = biomass
-        yield_kg += life.fleet_rate[fleet] * biomass
-    return yield_kg
 
 
 @inlined

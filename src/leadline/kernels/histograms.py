@@ -7,8 +7,8 @@ agree in all but their last `shift` bits, `shift` being the least at which the r
 import numpy as np
 from numpy.typing import NDArray
 
-from leadline.core.arrays import Ints, Singles
-from leadline.kernels.compiling import lean_kernel
+from leadline.core.arrays import Floats, Ints, Singles
+from leadline.kernels.compiling import inlined, lean_kernel
 
 Codes = NDArray[np.int32]
 LEAST, GREATEST = range(2)
@@ -25,12 +25,17 @@ def count_bins(
     ranges: Codes,
     ties: NDArray[np.uint32],
     counts: NDArray[np.uint32],
+    extremes: Codes | None,
+    moments: Floats | None,
 ) -> None:
     """Count quantities: `rows` of `values` [replicate, cell, row, trial], times their `scales`.
 
     `counts` is [cell, quantity, bin], its last bin for values under `floors`, which like `scales`
     are [quantity, replicate]. `ranges` takes the least and greatest code of the rest, and `ties`
     how often each occurs. `codes` is `scratch` seen as integers.
+
+    `extremes` [cell, quantity, bin, 2] takes each bin's least code, subtracted from 2³¹ − 1, and
+    its greatest. `moments` [cell, quantity, replicate, 2] takes a mean and a variance.
     """
     cells, quantities, bins = counts.shape
     trials = len(scratch) // len(values)
@@ -41,6 +46,8 @@ def count_bins(
                 given, into = values[replicate, cell, rows[quantity]], scratch[replicate * trials :]
                 for trial in range(trials):
                     into[trial] = given[trial] * scale if given[trial] >= floor else 0
+                if moments is not None:
+                    _measure(into[:trials], moments[cell, quantity, replicate])
             least, greatest = np.int32(2**31 - 1), np.int32(0)
             for sample in range(len(codes)):
                 least = min(least, codes[sample] if codes[sample] else np.int32(2**31 - 1))
@@ -54,6 +61,12 @@ def count_bins(
             tied[LEAST], tied[GREATEST] = at_least, at_greatest
             if at_least == len(codes):  # as a constant catch is
                 tally[0] = at_least
+                if extremes is not None:
+                    bounds = extremes[cell, quantity, 0]
+                    bounds[LEAST], bounds[GREATEST] = 2**31 - 1 - least, greatest
+                continue
+            if not greatest:
+                tally[bins - 1] = len(codes)
                 continue
             shift = 0
             while (greatest >> shift) - (least >> shift) >= bins - 1:
@@ -61,4 +74,20 @@ def count_bins(
             first, last = least >> shift, np.uint64(bins - 1)
             for code in codes:
                 # Zero falls before the first bin, and so wraps round to beyond the last.
-                tally[min(np.uint64((code >> shift) - first), last)] += 1
+                its = min(np.uint64((code >> shift) - first), last)
+                tally[its] += 1
+                if extremes is not None:
+                    bounds = extremes[cell, quantity, its]
+                    bounds[LEAST] = max(bounds[LEAST], 2**31 - 1 - code)
+                    bounds[GREATEST] = max(bounds[GREATEST], code)
+
+
+@inlined
+def _measure(values: Singles, moments: Floats) -> None:
+    """About the first value, so that a constant has no variance at all."""
+    first, summed, squared = np.float64(values[0]), 0.0, 0.0
+    for value in values:
+        summed += value - first
+        squared += (value - first) ** 2
+    mean = summed / len(values)
+    moments[0], moments[1] = first + mean, max(squared / len(values) - mean**2, 0.0)

@@ -257,6 +257,21 @@ def rows(typing: Any, array: Any, width: Any) -> Any:
 
 
 @primitive
+def numbers_or_rows(typing: Any, array: Any, width: Any) -> Any:
+    """`rows` of an array with a lane axis, or else its numbers, which hold in every lane."""
+    if not isinstance(width, types.IntegerLiteral):
+        return None
+    lanes = LanesType(array.dtype, width.literal_value)
+    view = RowsType(lanes) if array.ndim > 1 else types.CPointer(array.dtype)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        return builder.bitcast(data, context.get_value_type(view))
+
+    return view(array, width), emit
+
+
+@primitive
 def at(typing: Any, array: Any, index: Any) -> Any:
     """`array[index]` of a contiguous array, without the cost of allowing a negative index."""
 

@@ -1,7 +1,7 @@
 """Operating models: plausible stocks as they stand today. A projection knows nothing else."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from itertools import chain, pairwise
 from typing import Any, Self
 
@@ -52,7 +52,8 @@ class OperatingModels(ByReplicate):
     shared: Stock
     """The year's rules, and whatever biology and selectivity the replicates have in common."""
     own: Arrays
-    """What they do not: arrays of `Stock` or `Gears` by name, each [replicate, ...]."""
+    """What they do not: arrays of `Stock` or `Gears` by name, or of its calendar as `arrays_of`
+    names them, each [replicate, ...]."""
 
     r0: Floats
     productivity: Floats
@@ -93,7 +94,7 @@ class OperatingModels(ByReplicate):
     @classmethod
     def gather(cls, shared: Stock, parts: Iterable[Arrays], wanted: range) -> Self:
         """From parts that `arrays` made. What a part has no values of its own for is `shared`."""
-        parts, usual = list(parts), _by_class(shared)
+        parts, usual = list(parts), arrays_of(shared)
         own = [name for name in usual if any(f"own {name}" in part for part in parts)]
         parts = [{f"own {name}": usual[name][None] for name in own} | part for part in parts]
         names = [field.name for field in fields(cls) if field.name not in ("shared", "own")]
@@ -101,7 +102,7 @@ class OperatingModels(ByReplicate):
         return cls(shared=shared, own={name: arrays.pop(f"own {name}") for name in own}, **arrays)
 
     def arrays(self) -> Arrays:
-        if unknown := self.own.keys() - {*_BIOLOGY, *_GEARS}:
+        if unknown := self.own.keys() - arrays_of(self.shared).keys():
             raise ValueError(f"{', '.join(unknown)} cannot differ between replicates")
         if self.own.keys() & {"weight_kg", "selectivity"} and "catch_weight_kg" not in self.own:
             raise ValueError("catch_weight_kg must differ where weight_kg or selectivity does")
@@ -117,14 +118,39 @@ class OperatingModels(ByReplicate):
         for start, stop in pairwise([0, *(np.flatnonzero(differs) + 1).tolist(), len(self)]):
             own: dict[str, Any] = {name: values[start] for name, values in self.own.items()}
             gears = replace(self.shared.gears, **{n: own.pop(n) for n in _GEARS if n in own})
-            stock, rows = replace(self.shared, gears=gears, **own), slice(start, stop)
+            plain = {name: own.pop(name) for name in _BIOLOGY if name in own}
+            calendar = _with(self.shared.calendar, own, "calendar") if own else self.shared.calendar
+            stock = replace(self.shared, gears=gears, calendar=calendar, **plain)
+            rows = slice(start, stop)
             arrays: dict[str, Any] = {name: each[rows] for name, each in self._arrays().items()}
             yield rows, replace(self, shared=stock, own={}, **arrays)
 
 
-def _by_class(stock: Stock) -> Arrays:
+def arrays_of(stock: Stock) -> Arrays:
+    """Those that can differ between replicates. A calendar's go by their dotted paths."""
     biology = {name: getattr(stock, name) for name in _BIOLOGY}
-    return biology | {name: getattr(stock.gears, name) for name in _GEARS}
+    gears = {name: getattr(stock.gears, name) for name in _GEARS}
+    return biology | gears | dict(_within(stock.calendar, "calendar"))
+
+
+def _parts(whole: Any) -> dict[str, Any]:
+    if is_dataclass(whole):
+        return {field.name: getattr(whole, field.name) for field in fields(whole)}
+    return whole if isinstance(whole, dict) else {}
+
+
+def _within(whole: Any, path: str) -> Iterator[tuple[str, NDArray[Any]]]:
+    if isinstance(whole, np.ndarray):
+        yield path, whole
+    for name, part in _parts(whole).items():
+        yield from _within(part, f"{path}.{name}")
+
+
+def _with(whole: Any, arrays: Arrays, path: str) -> Any:
+    parts = {name: _with(part, arrays, f"{path}.{name}") for name, part in _parts(whole).items()}
+    if not parts:
+        return arrays.get(path, whole)
+    return parts if isinstance(whole, dict) else replace(whole, **parts)
 
 
 def _once(values: NDArray[Any]) -> NDArray[Any]:

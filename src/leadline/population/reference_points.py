@@ -57,16 +57,16 @@ def _of_one_stock(models: OperatingModels, shares: Floats, last_shares: Floats) 
     stock, productivity, to_tonnes = models.shared, models.productivity, models.r0 / 1000
     msy_rate, crash_rate = msy_and_crash_rates(stock, shares, productivity)
     at_msy = equilibrium(stock, shares, productivity, msy_rate)
-    spawning_depletion = at_msy.spawning_output / stock.unfished(stock.spawning_output)
+    total_t, mature_t = at_msy.total_biomass_kg * to_tonnes, at_msy.mature_biomass_kg * to_tonnes
     last_rate = models.harvest_rate[:, -1]
     return ReferencePoints(
         replicate=models.replicate,
         msy_t=at_msy.yield_kg * to_tonnes,
-        total_biomass_at_msy_t=at_msy.total_biomass_kg * to_tonnes,
-        mature_biomass_at_msy_t=at_msy.mature_biomass_kg * to_tonnes,
-        spawning_output_at_msy=spawning_depletion * models.unfished_spawning_output,
-        total_depletion_at_msy=at_msy.total_biomass_kg / stock.unfished(stock.weight_kg),
-        mature_depletion_at_msy=at_msy.mature_biomass_kg / stock.unfished(stock.mature_weight_kg),
+        total_biomass_at_msy_t=total_t,
+        mature_biomass_at_msy_t=mature_t,
+        spawning_output_at_msy=at_msy.spawning_output * models.r0,
+        total_depletion_at_msy=total_t / models.unfished_total_biomass_t,
+        mature_depletion_at_msy=mature_t / models.unfished_mature_biomass_t,
         harvest_rate_at_msy=msy_rate,
         crash_harvest_rate=crash_rate,
         spawning_potential_ratio_at_msy=spawning_potential_ratio(stock, shares, msy_rate),

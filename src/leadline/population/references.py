@@ -82,12 +82,11 @@ class References:
         if of not in self._known:
             models, stock = self._models, self._stock
             found = equilibrium(stock, self._shares, models.productivity, self._rate(of), of.shift)
-            depletion = found.spawning_output / stock.unfished(stock.spawning_output)
             to_tonnes = models.r0 / 1000
             self._known[of] = {
                 "total_biomass": found.total_biomass_kg * to_tonnes,
                 "mature_biomass": found.mature_biomass_kg * to_tonnes,
-                "spawning_output": depletion * models.unfished_spawning_output,
+                "spawning_output": found.spawning_output * models.r0,
                 "catch": found.yield_kg * to_tonnes,
                 "harvest_rate": found.harvest_rate,
                 "exploitable_biomass": found.exploitable_biomass_kg * to_tonnes[:, None],

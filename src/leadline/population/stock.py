@@ -9,10 +9,14 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from leadline.biology.mortality import survivorship
-from leadline.core.arrays import Flags, Floats, Ints, fresh_floats
+from leadline.core.arrays import Arrays, Flags, Floats, Ints, fresh_floats
+from leadline.population.calendar import Calendar
+from leadline.population.recruitment import Recruitment
 
 if TYPE_CHECKING:
     from leadline.kernels.year import Year
+
+BY_FISHERY = ("selectivity", "landed_kg", "discarded_kg", "discarding")
 
 CatchTiming = Literal["start", "mid", "continuous"]
 DensityDependence = Literal[
@@ -65,11 +69,62 @@ class Stock:
     """The uniform fishing under which MSYR is defined, if the study asks for it."""
     productivity_steepness: float | None = None
     """The steepness of the productivity analysis, if natural mortality comes from it."""
+    calendar: Calendar | None = None
+    """Where there is one, the arrays above are typical values, and the kernels follow it."""
+    has_mature_biomass: bool = True
+    """If not, spawning output in the source's own unit stands in for it."""
 
     @property
     def is_continuous(self) -> bool:
         """Whether fishing lasts all year. Every harvest rate is then an instantaneous rate, F."""
         return self.catch_timing == "continuous"
+
+    @property
+    def has_steps(self) -> bool:
+        """Whether a projection must solve for its rates, step by step."""
+        return self.is_continuous or self.calendar is not None
+
+    @property
+    def recruitment(self) -> Recruitment | None:
+        return self.calendar.recruitment if self.calendar else None
+
+    @property
+    def is_fished_before_spawning(self) -> bool:
+        calendar = self.calendar or Calendar()
+        return bool(calendar.spawning_step or calendar.before_spawning[:, 0].any())
+
+    @property
+    def has_equilibrium(self) -> bool:
+        return not np.isnan(self.unfished_output)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether its trials differ, whatever noise a study adds."""
+        is_drawn = self.calendar is not None and self.calendar.variation is not None
+        return is_drawn or (self.recruitment is not None and self.recruitment.is_random)
+
+    @cached_property
+    def traits(self) -> Arrays:
+        """Its calendar's, or else its own in that form, each with all its rows."""
+        calendar, (fleets, classes) = self.calendar or Calendar(), self.gears.selectivity.shape
+        names = ("natural_mortality", "weight_kg", "mature_weight_kg", "spawning_output")
+        traits = {name: getattr(self, name)[None, None] for name in names}
+        traits["selectivity"] = self.gears.selectivity[None]
+        traits["landed_kg"] = self.gears.catch_weight_kg[None]
+        steps = len(calendar.durations)
+        rows = dict.fromkeys(BY_FISHERY, steps * fleets) | {"natural_mortality": steps}
+        return {
+            name: np.broadcast_to(values, (len(values), rows.get(name, 1), classes))
+            for name, values in (traits | calendar.traits).items()
+        }
+
+    @cached_property
+    def unfished_output(self) -> float:
+        """Of one recruit, in the stock to which density dependence refers."""
+        if self.recruitment:
+            return float(self.recruitment.unfished[0] / self.recruitment.unfished[1])
+        before = self.calendar.before_spawning[-1, 1] if self.calendar else 0
+        return self.unfished(self.spawning_output * np.exp(-before * self.natural_mortality))
 
     def groups(self) -> list[slice]:
         """Each group's classes."""
@@ -103,7 +158,7 @@ class Stock:
             compensating=np.array(self.compensating, np.bool_),
             spawning_output=fresh_floats(self.spawning_output),
             older_weight_kg=older_weight_kg,
-            unfished_output=self.unfished(self.spawning_output),
+            unfished_output=self.unfished_output,
             unfished_older_kg=self.unfished(older_weight_kg),
             selectivity=fresh_floats(self.gears.selectivity),
             catch_weight_kg=fresh_floats(self.gears.catch_weight_kg),

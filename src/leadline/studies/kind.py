@@ -20,6 +20,7 @@ from leadline.studies.monitor import Monitor
 from leadline.studies.plan import Plan, Read
 from leadline.sweep.pieces import Holdings
 from leadline.sweep.unit import Unit
+from leadline.tables import Tables
 from leadline.tables.survey import Survey
 
 
@@ -81,6 +82,8 @@ class Kind:
     """From the kind's plan. With it, the kind can be reassessed into an archive."""
     draft: Callable[[Survey, str], str] | None = None
     """A study file for a user's table at that path. `init` writes one of the default kind."""
+    adopt: Callable[[Tables, str, bytes], str | None] = lambda *_: None
+    """Likewise for another program's file, told by its first bytes. None if it is no such file."""
 
     @property
     def tables_of_checks(self) -> dict[str, TableSpec]:

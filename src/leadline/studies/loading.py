@@ -16,6 +16,7 @@ from leadline.studies import DEFAULT_KIND, KINDS
 from leadline.studies.kind import kind_named
 from leadline.studies.plan import Plan
 from leadline.tables import Tables
+from leadline.tables.files import head_of
 
 
 def load_study(
@@ -29,21 +30,30 @@ def load_study(
 ) -> Study[Any]:
     """Read a study file, a folder holding study.toml, or a bundled example.
 
+    An AGEPRO input file or a Stock Synthesis report is read as the study that `init` would write.
     `scenarios` keeps only the scenarios or designs of those names. `overrides` sets dotted keys,
     such as `{"projection.until": 2020}`, in every scenario, as do `replicates`, `trials` and
     `seed`.
     """
     path = find_study(source)
     given = {"replicates": replicates, "trials": trials, "seed": seed}
+    tables = Tables(path.parent)
     return resolve_study(
         str(path),
-        read_text(path),
-        Tables(path.parent),
+        adopted(tables, path.name) or read_text(path),
+        tables,
         _settings_of,
         options={option: value for option, value in given.items() if value is not None},
         overrides=dict(overrides or {}),
         selection=tuple(scenarios),
     )
+
+
+def adopted(tables: Tables, file: str) -> str | None:
+    """The study of another program's file; None for any other file."""
+    if file.lower().endswith(".toml"):
+        return None
+    return kind_named(DEFAULT_KIND).adopt(tables, file, head_of(tables.folder / file))
 
 
 def restore_study(results: Results) -> Study[Any]:

@@ -1,16 +1,19 @@
 """Opens the files that a study names, each once."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from typing import Any, TypeVar, cast
 
-from leadline.core.errors import InputError, suggestion
+from leadline.core.errors import InputError, LeadlineError
 from leadline.core.formatting import listing
 from leadline.tables.account import account
 from leadline.tables.across import find_across
 from leadline.tables.beside import side_by_side
 from leadline.tables.delimited import read_delimited
 from leadline.tables.doubts import Doubt, doubts
+from leadline.tables.files import check_size, in_any_case, read_bytes
 from leadline.tables.grid import MAX_FILE_MB, Grid
 from leadline.tables.header import no_header
 from leadline.tables.layout import Layout, find_table, find_unnamed_years
@@ -20,6 +23,7 @@ from leadline.tables.table import Table, YearTable
 from leadline.tables.workbooks import is_workbook, read_workbook
 
 _NAME_THE_YEARS = " If the years have another heading, give it as `year` beside `file`."
+_T = TypeVar("_T")
 
 
 class Tables:
@@ -28,9 +32,10 @@ class Tables:
     def __init__(self, folder: Path, fetch: Callable[[str], bytes] | None = None) -> None:
         """`fetch` gives a file's bytes by its path, in place of the folder."""
         self.folder = folder
-        self._fetch = fetch or partial(_read_bytes, folder)
+        self._fetch = fetch
         self.files: dict[str, bytes] = {}
         """Every file read, by its path as the study writes it."""
+        self._made: dict[Hashable, Any] = {}
         self._grids: dict[tuple[object, ...], list[Grid]] = {}
         self._found: dict[tuple[object, ...], Reading] = {}
         self._readings: dict[tuple[object, ...], Reading] = {}
@@ -54,6 +59,38 @@ class Tables:
 
     def by_year(self, place: Place, columns: Sequence[str], *, gaps: bool) -> YearTable:
         return self.read(place, [place.year, *columns]).by_year(place.year, gaps=gaps)
+
+    def content(self, file: str, most_mb: int = MAX_FILE_MB) -> bytes:
+        if file not in self.files:
+            fetch = self._fetch or partial(read_bytes, self.folder, most_mb=most_mb)
+            self.files[file] = fetch(file)
+        check_size(file, len(self.files[file]), most_mb)
+        return self.files[file]
+
+    def named_in(self, file: str, path: str, most_mb: int) -> tuple[str, bytes] | None:
+        """The name and content of a file that another names, perhaps by another machine's path.
+
+        If it is not there, its last part is looked for beside that file, ignoring case.
+        """
+        folder, written = PurePosixPath(file.replace("\\", "/")).parent, path.replace("\\", "/")
+        is_absolute = PureWindowsPath(path).drive or written.startswith("/")
+        as_written = written if is_absolute else str(folder / written)
+        beside = str(folder / written.rpartition("/")[2])
+        for name in (as_written, beside):
+            if name not in self.files and self._fetch:
+                with suppress(LeadlineError):  # a store keeps only those that were found
+                    self.files[name] = self._fetch(name)
+            elif name not in self.files and (found := in_any_case(self.folder, name)):
+                self.files[name] = read_bytes(self.folder, found, most_mb)
+            if name in self.files:
+                return name, self.files[name]
+        return None
+
+    def once(self, key: Hashable, make: Callable[[], _T]) -> _T:
+        """What is made of the files, kept for the scenarios that follow."""
+        if key not in self._made:
+            self._made[key] = make()
+        return cast(_T, self._made[key])
 
     def opened(self) -> list[Table]:
         """Those read so far: one for each set of rows and columns asked for."""
@@ -95,9 +132,7 @@ class Tables:
         """The file's sheets, or its ways of being split."""
         key = (place.file, place.sheet, place.encoding, bool(place.year))
         if key not in self._grids:
-            if place.file not in self.files:
-                self.files[place.file] = self._fetch(place.file)
-            grids = _parse(place, self.files[place.file])
+            grids = _parse(place, self.content(place.file))
             parts = (part for grid in grids for part in side_by_side(grid))
             self._grids[key] = list(parts) if place.year else grids
         return self._grids[key]
@@ -137,31 +172,3 @@ def _parse(source: Place, data: bytes) -> list[Grid]:
     if source.sheet:
         raise InputError(file, "", "is not a workbook, so `sheet` does not apply. Remove it.")
     return read_delimited(file, data, source.encoding)
-
-
-def _read_bytes(folder: Path, file: str) -> bytes:
-    if not file.isprintable():
-        # In TOML's double quotes, the \t of "data\total.csv" is a tab.
-        cause = "the path has a control character. Write / between folders, or use single quotes."
-        raise InputError(repr(file), "", cause)
-    path = folder / file.replace("\\", "/")
-    try:
-        if not path.is_file():
-            raise InputError(file, "", _why_absent(path))
-        if path.stat().st_size > MAX_FILE_MB * 10**6:
-            raise InputError(file, "", f"is larger than the limit of {MAX_FILE_MB} MB.")
-        return path.read_bytes()
-    except PermissionError:
-        cause = "cannot be opened. Close any program that has it open, and check its permissions."
-        raise InputError(file, "", cause) from None
-    except OSError as error:
-        raise InputError(file, "", f"cannot be read: {error.strerror}.") from None
-
-
-def _why_absent(path: Path) -> str:
-    if path.exists():
-        return "is not a file. Name the table's file itself."
-    if not path.parent.is_dir():
-        return f"not found: there is no folder {path.parent}."
-    files = sorted(other.name for other in path.parent.iterdir() if other.is_file())
-    return f"not found in {path.parent}. {suggestion(path.name, files)}"

@@ -1,7 +1,7 @@
-"""Taking as much of a catch as the stock allows."""
+"""Taking as much of a catch as the stock allows, in one pulse."""
 
 from leadline.kernels.compiling import inlined
-from leadline.kernels.lanes import Lanes, bits, full_like, maximum, minimum, rows, where
+from leadline.kernels.lanes import Lanes, Mask, bits, full_like, maximum, minimum, rows, where
 from leadline.kernels.projection import layout
 from leadline.kernels.projection.layout import (
     WIDTH,
@@ -27,6 +27,14 @@ def take_catch(
         fishing = asked if model.caps_each_age else landed
         if model.caps_each_age and bits(short):
             landed = where(short, _capped_catch(work, model, exposure, asked), landed)
+    measured[layout.HARVEST_RATE] = rate
+    record_catch(work, year, asked, landed, short)
+    return fishing, bits(short)
+
+
+@inlined
+def record_catch(work: Workspace, year: int, asked: Lanes, landed: Lanes, short: Mask) -> None:
+    measured = rows(work.measured, WIDTH)
     measured[layout.SUMMED_CATCH] += landed
     if bits(short):
         measured[layout.SUMMED_SHORTFALL] += where(short, asked - landed, 0)
@@ -34,8 +42,7 @@ def take_catch(
         measured[layout.SUMMED_CHANGE] += abs(landed - measured[layout.CATCH])
     else:
         measured[layout.FIRST_CHANGE] = abs(landed - measured[layout.CATCH])
-    measured[layout.CATCH], measured[layout.HARVEST_RATE] = landed, rate
-    return fishing, bits(short)
+    measured[layout.CATCH] = landed
 
 
 @inlined

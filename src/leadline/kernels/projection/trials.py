@@ -3,37 +3,39 @@
 import numpy as np
 
 from leadline.kernels.compiling import inlined, lean_kernel
-from leadline.kernels.lanes import Lanes, at, bits, full_like, lane_numbers, rows, where
-from leadline.kernels.projection.continuous import Fishery, begin_year, end_year, settle
+from leadline.kernels.lanes import Lanes, at, bits, full_like, lane_numbers, rows
 from leadline.kernels.projection.counting import judge, sum_up, trace
 from leadline.kernels.projection.harvest import add_fixed, expose, take_catch
 from leadline.kernels.projection.layout import (
     FLEETS,
+    RECRUITS,
     WIDTH,
     Compensation,
-    Continuous,
     Fixed,
     Model,
     Noise,
+    Now,
     Productivity,
     Ramp,
     Reals,
     Rule,
     Starts,
+    Steps,
     Tallies,
     Tests,
     Trend,
     Workspace,
 )
 from leadline.kernels.projection.population import advance, compensate, relief_in, weigh
-from leadline.kernels.projection.quota import note_index, note_quota, rate_aimed_at, set_catch
+from leadline.kernels.projection.quota import note_index, note_quota, set_catch
+from leadline.kernels.projection.stepped_year import fish_in_steps
 
 
 @lean_kernel
 def project(
     model: Model,
     compensation: Compensation | None,
-    continuous: Continuous | None,
+    steps: Steps | None,
     exposure: Reals | None,
     rule: Rule,
     ramp: Ramp | None,
@@ -62,11 +64,13 @@ def project(
                 weigh(work, model.weights, compensation.catchable)
             error = rows(noise.observation, WIDTH)[draw + year]
             overrun = rows(noise.implementation, WIDTH)[draw + year]
-            if continuous is not None and exposure is not None:
-                relief = relief_in(work, productivity, 1.0)
-                fishery = work, model, compensation, continuous, exposure, fixed, replicate, year
-                asked, capacity = _ask_continuously(
-                    (*fishery, relief), rule, ramp, trend, level, error, overrun, traced
+            if steps is not None:
+                now = _now(work, model, steps, noise, productivity, replicate, draw, year)
+                fishing, short = (
+                    full_like(error, 0),
+                    fish_in_steps(
+                        work, model, steps, now, rule, ramp, trend, level, error, overrun, traced
+                    ),
                 )
             else:
                 capacity = measured[FLEETS]
@@ -76,12 +80,10 @@ def project(
                 if traced:
                     note_quota(work, model, quota, level, capacity)
                 asked = quota * overrun
-            if fixed is not None and exposure is not None:
-                asked, capacity = add_fixed(work, model, exposure, fixed, replicate, asked)
-            fishing, short = take_catch(work, model, exposure, year, asked, capacity)
+                if fixed is not None and exposure is not None:
+                    asked, capacity = add_fixed(work, model, exposure, fixed, replicate, asked)
+                fishing, short = take_catch(work, model, exposure, year, asked, capacity)
             collapsed |= short
-            if continuous is not None and exposure is not None:
-                fishing = end_year(work, model, compensation, continuous, exposure, relief, fishing)
             if trend is not None:
                 note_index(work, trend, year, error)
 
@@ -101,33 +103,29 @@ def project(
 
 
 @inlined
-def _ask_continuously(
-    fishery: Fishery,
-    rule: Rule,
-    ramp: Ramp | None,
-    trend: Trend | None,
-    level: float,
-    error: Lanes,
-    overrun: Lanes,
-    traced: bool,
-) -> tuple[Lanes, Lanes]:
-    """The catch that the rule's fleets ask for, and their capacity while they take it."""
-    work, model, _, continuous, _, _, replicate, year, _ = fishery
-    begin_year(work, model, continuous)
-    rate = rate_aimed_at(work, rule, ramp, trend, replicate, year, level, error)
-    capacity, has_rate = full_like(rate, 1), bits(rate > 0)
-    if has_rate:
-        capacity = settle(*fishery, full_like(rate, 0), rate)
-    quota = set_catch(work, rule, ramp, trend, replicate, year, level, capacity, error)
-    aimed_t, asked = capacity * rate, quota * overrun
-    if traced:
-        as_aimed = quota == aimed_t
-        capacity = settle(*fishery, where(as_aimed, 0, quota), where(as_aimed, rate, 0))
-        note_quota(work, model, quota, level, capacity)
-    as_aimed = asked == aimed_t
-    if traced or not has_rate or bits(~as_aimed):
-        capacity = settle(*fishery, where(as_aimed, 0, asked), where(as_aimed, rate, 0))
-    return asked, capacity
+def _now(
+    work: Workspace,
+    model: Model,
+    steps: Steps,
+    noise: Noise,
+    productivity: Productivity,
+    replicate: int,
+    draw: int,
+    year: int,
+) -> Now:
+    years = noise.recruitment.shape[2]
+    luck = rows(noise.recruitment, WIDTH)[draw + min(year + model.lagged, years - 1)]
+    return Now(
+        replicate,
+        year,
+        draw + year,
+        draw // years * steps.rows_per_block,
+        at(steps.basis, year),
+        steps.scales[replicate, 0],
+        relief_in(work, productivity, 1.0),
+        luck * steps.scales[replicate, 1],
+        rows(work.measured, WIDTH)[RECRUITS],
+    )
 
 
 @inlined

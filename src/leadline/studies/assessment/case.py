@@ -15,7 +15,7 @@ from leadline.studies.assessment.projection.build import build_projections
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.references import recruitment_shift
 from leadline.studies.assessment.projection.today import Today
-from leadline.studies.assessment.projection.work import projection_work
+from leadline.studies.assessment.projection.work import projection_work, solving_unit
 from leadline.studies.assessment.source import Source
 from leadline.studies.assessment.units import ModelUnits, reference_units
 from leadline.sweep.pieces import Holdings, Piece
@@ -45,6 +45,16 @@ class Case:
         catch_t: Floats = self.fishery.catch_t[:, -1]
         return catch_t / float(catch_t.sum()) if catch_t.any() else self.source.shares
 
+    def lacks(self, quantity: str) -> bool:
+        """Whether a quantity of the history, or a reference point, means nothing for its source."""
+        of_the_past = ("harvest_rate", "harvest_rate_over_msy", "spawning_potential_ratio")
+        of_equilibrium = any(word in quantity for word in ("depletion", "msy", "crash", "unfished"))
+        return (
+            ("mature_" in quantity and not self.source.stock.has_mature_biomass)
+            or (quantity in of_the_past and not self.fishery.is_known)
+            or (of_equilibrium and not self.source.stock.has_equilibrium)
+        )
+
     def today(self, strategy: str) -> Today:
         fleets = self.projections[strategy].rule.binds(len(self.fishery.catch_t))
         return Today(self.scenario.settings, self.fishery, fleets)
@@ -69,6 +79,8 @@ class Work:
     best_references: list[Unit]
     references: list[Unit]
     projections: dict[str, list[tuple[Piece, Unit]]]
+    solutions: dict[str, Unit]
+    """Of the strategies that have an aim."""
 
     @classmethod
     def lay_out(cls, case: Case, held: Holdings) -> Self:
@@ -83,6 +95,11 @@ class Work:
                 strategy: projection_work(projection, source, settings.seed, held)
                 for strategy, projection in case.projections.items()
             },
+            {
+                strategy: unit
+                for strategy, projection in case.projections.items()
+                if (unit := solving_unit(projection, source, settings.seed))
+            },
         )
 
     @property
@@ -95,6 +112,7 @@ class Work:
             "fit": [unit for _, unit in self.best.parts],
             "replicates": [unit for _, unit in self.replicates.parts if sampled],
             "reference points": self.best_references + (self.references if sampled else []),
+            "solve": list(self.solutions.values()),
             "project": [unit for pieces in self.projections.values() for _, unit in pieces],
         }
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from leadline.core.arrays import Floats, Ints
 from leadline.core.errors import InputError
@@ -31,6 +32,8 @@ class Fishery:
     """The table's later years, which have no catch yet and so are not years of data."""
     unlisted: dict[str, tuple[int, ...]] = field(default_factory=dict, compare=False)
     """By fleet: the years for which it has no row, and so no catch."""
+    is_known: bool = True
+    """If not, it is only the year before the projection, and its zeros are no record."""
 
 
 def read_fishery(scenario: "AssessmentScenario", tables: "Tables") -> Fishery:
@@ -141,8 +144,12 @@ def catch_shares(scenario: "AssessmentScenario", fishery: Fishery) -> Floats:
         if share is None:
             cause = "is missing: give a share for every fleet (it may be 0), or for none"
             raise scenario.error(f"fleets.{name}.share", cause)
-    shares = np.array(list(stated.values()), dtype=np.float64)
+    return normalised_shares(scenario, "fleets", [its or 0 for its in stated.values()])
+
+
+def normalised_shares(scenario: "AssessmentScenario", key: str, stated: ArrayLike) -> Floats:
+    shares = np.array(stated, dtype=np.float64)
     # Thirds written as 0.333 are near enough.
     if abs(shares.sum() - 1) > 0.005:
-        raise scenario.error("fleets", f"the fleets' shares add to {shares.sum():g}, not 1")
+        raise scenario.error(key, f"the fleets' shares add to {shares.sum():g}, not 1")
     return np.asarray(shares / shares.sum())

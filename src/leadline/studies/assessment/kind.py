@@ -10,6 +10,7 @@ from leadline.studies.assessment.plan import AssessmentPlan
 from leadline.studies.assessment.report.sections import sections
 from leadline.studies.assessment.self_test.verdict import SELF_TEST
 from leadline.studies.assessment.self_test.work import self_test
+from leadline.studies.assessment.sources.choice import study_of
 from leadline.studies.assessment.summary.marks import marked_by_checks
 from leadline.studies.assessment.tables import DIAGNOSTICS, TABLES
 from leadline.studies.kind import Checking, Comparing, Kind
@@ -27,4 +28,5 @@ KIND = Kind(
     marking=marked_by_checks,
     monitor=AssessmentMonitor,
     draft=draft_study,
+    adopt=study_of,
 )

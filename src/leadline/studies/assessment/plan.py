@@ -8,25 +8,18 @@ from leadline.results.finished import Finding
 from leadline.scenarios.study import Study
 from leadline.studies.assessment.case import Case, Work, stocks_alone
 from leadline.studies.assessment.description import describe_case
-from leadline.studies.assessment.keys.study import AssessmentScenario, AssessmentSettings
+from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.monitoring.alerts import check_alerts
-from leadline.studies.assessment.source import Source
-from leadline.studies.assessment.sources.fit.source import FitSource
+from leadline.studies.assessment.sources.choice import read_source
 from leadline.studies.plan import Read, Stage, Summary
 from leadline.sweep.pieces import Holdings
-from leadline.tables import Tables
-
-
-def read_source(scenario: AssessmentScenario, tables: Tables) -> Source:
-    """The one place that chooses among the sources."""
-    return FitSource(scenario, tables)
 
 
 class AssessmentPlan:
     def __init__(self, study: Study[AssessmentSettings]) -> None:
         self.study = study
         self.cases = [Case.build(s, read_source(s, study.tables)) for s in study.scenarios]
-        check_alerts(study)
+        check_alerts(study, self.cases)
 
     def describe(self) -> list[Finding]:
         return self._description
@@ -72,13 +65,14 @@ class AssessmentPlan:
 
 
 def _size_of_work(cases: list[Case]) -> list[str]:
-    replicates = [case.scenario.settings.uncertainty.replicates for case in cases]
+    replicates = [case.source.replicates for case in cases]
     projected = [
         (max(count, 1) * len(projection.levels) * projection.trials, projection)
         for case, count in zip(cases, replicates, strict=True)
         for projection in case.projections.values()
     ]
-    notes = [f"{counted(len(cases), 'fit')}, with {sum(replicates):,} replicates in all."]
+    noun = "imported model" if cases[0].scenario.settings.source else "fit"
+    notes = [f"{counted(len(cases), noun)}, with {sum(replicates):,} replicates in all."]
     if projected:
         first = projected[0][1]
         notes.append(

@@ -11,6 +11,7 @@ from leadline.population.stock import Gears, Stock
 from leadline.results.finished import Finding
 from leadline.studies.assessment.fishery import Fishery
 from leadline.studies.assessment.indices import Indices
+from leadline.studies.assessment.projection.solving import Harvest
 from leadline.studies.assessment.units import ModelUnits
 from leadline.studies.plan import Read
 from leadline.sweep.pieces import Holdings
@@ -44,6 +45,16 @@ class Source(Protocol):
     """Whether its replicates can differ."""
     chains: int
     """Draws from a posterior are dealt in turn from this many Markov chains; 0 for any others."""
+    replicates: int
+    """How many it gives; 0 for the best model alone."""
+    recruitment_sigma: float
+    """Of the log of future recruitment, unless the study states it."""
+    known_until: int | None
+    """The last year that it can be projected to, if there is one."""
+    harvest: Harvest | None
+    """What its file plans."""
+    assumptions: tuple[str, ...]
+    """Its limits, to stand beside the advice."""
 
     def describe(self) -> list[Finding]:
         """What was understood from the input, and what looks wrong in it."""

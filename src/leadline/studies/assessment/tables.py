@@ -2,6 +2,7 @@
 
 from leadline.results.specs import DRAWN, ESTIMATE, INTERVAL, Column, TableSpec
 
+_OWN_UNIT = "the model's unit"
 _FITTED = {
     "r0": Column("Unfished recruits"),
     "steepness": Column("Steepness"),
@@ -21,7 +22,7 @@ _BIOMASS = {
 }
 _HISTORY = _BIOMASS | {
     "harvest_rate": Column("Harvest rate", "per year"),
-    "spawning_output": Column("Spawning output", "pups or kg"),
+    "spawning_output": Column("Spawning output", _OWN_UNIT),
     "spawning_depletion": Column("Spawning output", "share of unfished"),
     "recruitment_residual": Column("Log multiplier of recruitment"),
     "biomass_over_msy": Column("Mature biomass", "share of that at MSY"),
@@ -31,7 +32,7 @@ _REFERENCE_POINTS = {
     "msy": Column("MSY", "t a year"),
     "total_biomass_at_msy": Column("Total biomass at MSY", "t"),
     "mature_biomass_at_msy": Column("Mature biomass at MSY", "t"),
-    "spawning_output_at_msy": Column("Spawning output at MSY", "pups or kg"),
+    "spawning_output_at_msy": Column("Spawning output at MSY", _OWN_UNIT),
     "total_depletion_at_msy": Column("Total biomass at MSY", "share of unfished"),
     "mature_depletion_at_msy": Column("Mature biomass at MSY", "share of unfished"),
     "harvest_rate_at_msy": Column("Harvest rate at MSY"),
@@ -41,8 +42,23 @@ _REFERENCE_POINTS = {
     "shifted_harvest_rate_at_msy": Column("Harvest rate at MSY after the shift"),
 }
 _PROJECTED = _BIOMASS | {
+    "spawning_depletion": _HISTORY["spawning_depletion"],
+    "spawning_output": Column("Spawning output", _OWN_UNIT),
     "catch_set": Column("Catch set", "t"),
     "harvest_rate_set": Column("Harvest rate set", "per year"),
+    "catch": Column("Catch", "t"),
+    "harvest_rate": _HISTORY["harvest_rate"],
+    "recruits": Column("Recruits", "fish"),
+    "mean_biomass": Column("Mean biomass", "t"),
+    "landings": Column("Landings", "t"),
+    "discards": Column("Discards", "t"),
+}
+_REPLAYED = {
+    "spawning_output": _PROJECTED["spawning_output"],
+    "recruits": _PROJECTED["recruits"],
+    "landings": _PROJECTED["landings"],
+    "summed_rates": Column("F or harvest rate, summed"),
+    "spawning_cv": Column("CV of spawning output"),
 }
 _AT_AGE = {
     "weight_kg": Column("Weight", "kg"),
@@ -53,6 +69,7 @@ _PROBABILITY = Column(error="mc_se")
 _LEVEL = Column(unit="the strategy's unit", error="mc_se")
 _DRAWN_LEVEL = Column(unit=_LEVEL.unit, drawn=True)
 _PERCENTILES = {f"p{p:02}": Column(f"{p}th percentile", drawn=True) for p in (5, 25, 50, 75, 95)}
+_OF_A_CENSUS = dict.fromkeys(("p01", "p10", "p90", "p99", "mean", "sd"), DRAWN)
 
 TABLES = {
     "fits": TableSpec("scenario quantity", _FITTED, **ESTIMATE),
@@ -93,7 +110,19 @@ TABLES = {
     "advice": TableSpec("scenario strategy event probability", level=_LEVEL),
     "risk_over_years": TableSpec("scenario strategy level event measure", probability=_PROBABILITY),
     "target_years": TableSpec("scenario strategy level event probability", year=DRAWN),
-    "percentiles": TableSpec("scenario strategy level quantity year", _PROJECTED, **_PERCENTILES),
+    "percentiles": TableSpec(
+        "scenario strategy level quantity year", _PROJECTED, **_PERCENTILES, **_OF_A_CENSUS
+    ),
+    "solved_harvest": TableSpec("scenario strategy chance", value=DRAWN, chance_reached=DRAWN),
+    "replay": TableSpec("scenario file quantity year", _REPLAYED),
+    "import_checks": TableSpec(
+        "scenario file",
+        spawning_error=Column("Greatest error in spawning output"),
+        rate_error=Column("Greatest error in a fleet's rate"),
+        unfished_ratio=Column("Unfished spawning now, over then"),
+        imported_msy=Column("The file's MSY", "t a year"),
+        like_msy=Column("Leadline's, for the last year's fishing", "t a year"),
+    ),
     "performance": TableSpec(
         "scenario strategy level",
         mean_catch_t=Column("Mean catch", "t a year", drawn=True),
@@ -111,6 +140,7 @@ TABLES = {
         catch_change=Column("Change from today", drawn=True),
         harvest_rate=Column("Harvest rate", drawn=True),
         mature_biomass_t=Column("Mature biomass after", "t", drawn=True),
+        spawning_output=Column("Spawning output after", _OWN_UNIT, drawn=True),
         biomass_change=Column("Change in biomass", drawn=True),
     ),
     "safe_catch": TableSpec(

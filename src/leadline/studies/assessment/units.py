@@ -24,6 +24,10 @@ class ModelUnits:
     parts: tuple[tuple[range, Unit], ...]
     """Each unit, after the replicate numbers that it yields."""
 
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(unit.key for _, unit in self.parts)
+
     def keys_for(self, wanted: range) -> tuple[str, ...]:
         """The keys of the units that hold any of these replicates."""
         return tuple(u.key for numbers, u in self.parts if any(n in numbers for n in wanted))

@@ -25,6 +25,7 @@ class Given:
     """Three stocks of different biology, as another program might hand them over."""
 
     residual_years, is_uncertain, chains = (), True, 0
+    replicates, recruitment_sigma, known_until, harvest, assumptions = 3, 0, None, None, ()
 
     def __init__(self, scenario, tables):
         read = TRIALS[0].case.source

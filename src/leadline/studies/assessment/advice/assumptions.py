@@ -8,6 +8,7 @@ from leadline.studies.assessment.case import Case, base_of
 from leadline.studies.assessment.keys.references import in_words
 from leadline.studies.assessment.keys.strategies import IndexTrend
 from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.projection.watching import WatchedStock
 
 
 def assumptions(cases: list[Case], labels: Mapping[int, str]) -> Iterator[str]:
@@ -20,6 +21,8 @@ def assumptions(cases: list[Case], labels: Mapping[int, str]) -> Iterator[str]:
     yield from _growth(behind)
     yield from _creep(behind)
     yield from _multipliers(base)
+    yield from dict.fromkeys(text for case in cases for text in case.source.assumptions)
+    yield from _seen_spawning(base)
 
 
 def _decided(case: Case, strategy: str, labels: Mapping[int, str]) -> Iterator[str]:
@@ -28,6 +31,8 @@ def _decided(case: Case, strategy: str, labels: Mapping[int, str]) -> Iterator[s
         projection.rule.fixed_t[: projection.rule.decided], projection.years, strict=False
     )
     catches = [f"{number(catch_t, 4)} t in {labels[year]}" for catch_t, year in standing]
+    if projection.rule.basis:  # these are the file's own, and need not be tonnes
+        return
     if catches and projection.rule.is_under_way:
         review = labels[projection.first_set_year]
         yield f"Strategy {strategy} keeps today's catch until its next review, in {review}."
@@ -56,6 +61,17 @@ def _fixed_fleets(case: Case, strategy: str) -> Iterator[str]:
             f"A level of 1 under {strategy} is the other fleets' usual part of that reference. The "
             "stock is fished harder than the reference if the fixed ones take more than theirs."
         )
+
+
+def _seen_spawning(case: Case) -> Iterator[str]:
+    for name, projection in case.projections.items():
+        watched = projection.rule.watches
+        is_late = isinstance(watched, WatchedStock) and watched.quantity != "total_biomass"
+        if is_late and case.source.stock.is_fished_before_spawning:
+            yield (
+                f"This stock is fished before it spawns. Strategy {name} sees the spawners that "
+                "last year's fishing would leave. In the first year, that is no fishing."
+            )
 
 
 def _recruitment(behind: list[AssessmentScenario]) -> Iterator[str]:

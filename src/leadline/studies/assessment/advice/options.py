@@ -38,7 +38,7 @@ def unknown_stock(case: Case, strategy: str, year: int, catch_t: Floats) -> Iter
     """`catch_t` [percentile] is that advised. A later year's is set after another assessment."""
     projection = case.projections[strategy]
     quantity, low_t, median_t = projection.rule.unit.quantity, catch_t[_LOW], catch_t[_MEDIAN]
-    if year > projection.years[0] + 1 or not projection.rule.has_level:
+    if year > projection.years[0] + 1 or not projection.rule.has_level or projection.rule.basis:
         return
     if median_t > _MOST_OVER_LOW[quantity] * low_t:
         cure = "give levels in tonnes" if quantity == "catch" else "give it as a decided catch"
@@ -62,7 +62,7 @@ def options(
         "catch_p95_t": catch_t[_HIGH],
         "catch_change": catch_t[_MEDIAN] / (today_t or np.nan) - 1,
         "harvest_rate": before["harvest_rate_set"][_MEDIAN],
-        "mature_biomass_t": after_t,
+        "mature_biomass_t" if case.source.stock.has_mature_biomass else "spawning_output": after_t,
         "biomass_change": after_t / np.where(before_t > 0, before_t, np.nan) - 1,
     }
     for event, name in enumerate(grid.events):

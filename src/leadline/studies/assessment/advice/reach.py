@@ -42,6 +42,10 @@ def first_effect(case: Case, strategy: str, event: str) -> int:
 
 def _lag(stock: Stock, fished: Ints, quantity: str) -> int:
     """The years until the fish that are caught would have counted in a quantity."""
+    if quantity == "mean_biomass" or (
+        quantity != "total_biomass" and stock.is_fished_before_spawning
+    ):
+        return 0
     if stock.density_dependence == "natural_mortality":  # the loss of any fish spares others
         return 1
     by_quantity = {"total_biomass": stock.weight_kg, "mature_biomass": stock.mature_weight_kg}

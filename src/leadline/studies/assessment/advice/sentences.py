@@ -20,6 +20,7 @@ from leadline.results.tidy import where, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.advice.assumptions import assumptions
 from leadline.studies.assessment.advice.options import against_today, next_catch_text
+from leadline.studies.assessment.advice.planned import solved_in_words, year_by_year
 from leadline.studies.assessment.case import Case, base_name
 from leadline.studies.assessment.projection.design import LEVEL_NAMES, RATE_UNITS
 from leadline.studies.assessment.projection.rules import HarvestRule
@@ -60,7 +61,9 @@ class Advice:
         for strategy, scenario in self._strategies():
             labels = {"scenario": scenario, "strategy": strategy.strategy}
             for option in self._rows("catch_options", **labels, advised=True):
-                yield self._advice(self._next_catch(strategy, option), strategy, scenario)
+                if strategy.rule != "as_imported" or self._rows("safe_catch", **labels):
+                    yield self._advice(self._next_catch(strategy, option), strategy, scenario)
+        yield from map(self._solved, self._rows("solved_harvest", scenario=self._base))
         yield from map(self._status, dict.fromkeys([self._base, *self._alone]))
         yield from self._range_of_status()
         for strategy, scenario in self._strategies():
@@ -80,6 +83,8 @@ class Advice:
         """The level at which each event has a probability of 10%, 50% and 90% in the last year."""
         rows = []
         for strategy, scenario in self._strategies():
+            if len(self._performance(strategy, scenario)) == 1 and strategy.rule == "as_imported":
+                continue
             advice = self._rows("advice", scenario=scenario, strategy=strategy.strategy)
             shown = [row for row in advice if row.probability in _HEADLINE_PROBABILITIES] or advice
             cells: dict[str, dict[str, str]] = {}
@@ -89,6 +94,8 @@ class Advice:
                 cells.setdefault(row.event, {})[heading] = MISSING if np.isnan(row.level) else level
             labels = {"scenario": scenario, "strategy": strategy.strategy}
             rows += [{**labels, "event": event, **levels} for event, levels in cells.items()]
+        if not rows and (bases := self.bases()):
+            return year_by_year(self._tables, *bases[0])
         return pd.DataFrame(rows).fillna(MISSING)
 
     def _advice(self, text: str, strategy: Any, scenario: str) -> Finding:
@@ -113,17 +120,26 @@ class Advice:
         breaks = option.meets_constraints == "no"
         return f"{text}.{' It does not meet the constraints.' * breaks}"
 
+    def _solved(self, row: Any) -> Finding:
+        within = f" in scenario {row.scenario}" * self._needs_name
+        text = solved_in_words(row, self._labels, within)
+        return Finding("advice", "", text, (advice_on(row.strategy),), (row.scenario,))
+
     def _status(self, scenario: str) -> Finding:
-        total, mature = (
-            self._rows("history", scenario=scenario, quantity=f"{kind}_depletion")[-1]
-            for kind in ("total", "mature")
-        )
-        within = f" in scenario {scenario}" if self._needs_name else ""
-        text = (
-            f"At the start of {self._labels[total.year]}, total biomass{within} is "
-            f"{percent(total.estimate)} of unfished{_interval(total)}, and mature biomass "
-            f"{percent(mature.estimate)}{_interval(mature)}."
-        ) + " These are posterior medians." * bool(total.mc_se)
+        now = {row.quantity: row for row in self._rows("history", scenario=scenario)}
+        source, within = self._cases[scenario].source, f" in scenario {scenario}" * self._needs_name
+        adults = "mature biomass" if source.stock.has_mature_biomass else "spawning output"
+        if source.fishery.is_known:
+            total, mature = now["total_depletion"], now[f"{adults.split()[0]}_depletion"]
+            amounts = f"{percent(total.estimate)} of unfished{_interval(total)}"
+            amounts += f", and {adults} {percent(mature.estimate)}{_interval(mature)}"
+        else:
+            total, mature = now["total_biomass"], now["mature_biomass"]
+            amounts = f"{_tonnes(total)}, and {adults} {_tonnes(mature)}"
+        is_late = source.stock.calendar and source.stock.calendar.spawns_late
+        when = f"{'In' if is_late else 'At the start of'} {self._labels[total.year]}"
+        text = f"{when}, total biomass{within} is {amounts}."
+        text += " These are posterior medians." * bool(total.mc_se)
         return Finding("advice", "", text, (STATUS,), (scenario,))
 
     def _range_of_status(self) -> Iterator[Finding]:
@@ -270,10 +286,15 @@ class Advice:
         )
 
 
+def _tonnes(row: Any) -> str:
+    ends = f" (95% interval {number(row.lower)} to {number(row.upper)})"
+    return f"{number(row.estimate)} t{ends * bool(row.lower < row.upper)}"
+
+
 def future_msy_t(points: pd.DataFrame) -> float:
     """From one scenario's reference points: under its shift in recruitment, if it has one."""
     estimates: dict[str, Any] = dict(zip(points["quantity"], points["estimate"], strict=True))
-    return float(estimates.get("shifted_msy", estimates["msy"]))
+    return float(estimates.get("shifted_msy", estimates.get("msy", np.nan)))
 
 
 def _interval(row: Any) -> str:

@@ -111,7 +111,7 @@ def _shift_in_the_past(case: Case) -> Iterator[str]:
 
 def _threshold_warnings(case: Case) -> Iterator[str]:
     """A fraction that would be read as tonnes, or a percentage that would be read as a multiple."""
-    greatest_t = case.fishery.catch_t.sum(axis=0).max()
+    greatest_t = case.fishery.catch_t.sum(axis=0).max() if case.fishery.is_known else 2
     for name, event in case.scenario.settings.events.items():
         for condition in event.conditions:
             threshold = condition.comparison[1]

@@ -16,14 +16,18 @@ LEAST_SHARE = 0.01
 
 def share_warnings(case: Case) -> Iterator[Finding]:
     """Future shares that are not how the stock is fished today. Stated ones are meant."""
-    name, fleets, shares = case.scenario.name, case.scenario.settings.fleets, case.source.shares
+    name, fleets, shares = case.scenario.name, case.source.stock.gears.names, case.source.shares
     labels, catch_t = case.fishery.year_labels, case.fishery.catch_t
-    is_stated = any(fleet.share is not None for fleet in fleets.values())
-    cure = f"as over the last {RECENT_YEARS} years fished. State each fleet's `share`."
+    if source := case.scenario.settings.source:
+        is_stated, cure = source.shares is not None, "State source.shares."
+    else:
+        is_stated = any(each.share is not None for each in case.scenario.settings.fleets.values())
+        cure = "State each fleet's `share`."
+    cure = f"as over the last {RECENT_YEARS} years fished. {cure}"
     closed = (shares >= LEAST_SHARE) & (case.last_shares == 0) & (not is_stated)
     for fleet in np.flatnonzero(closed):
         text = (
-            f"Fleet {list(fleets)[fleet]} has caught nothing since "
+            f"Fleet {fleets[fleet]} has caught nothing since "
             f"{labels[np.flatnonzero(catch_t[fleet])[-1]]}, but MSY and the projections give it "
             f"{percent(shares[fleet])} of the catch, {cure}"
         )

@@ -47,7 +47,7 @@ def _idle_strategy(case: Case, name: str) -> Iterator[str]:
     projection, strategy = case.projections[name], case.scenario.settings.strategies[name]
     last, years = projection.years[-1], len(projection.years) - projection.rule.decided
     quantities = {test.quantity for test in projection.criteria.comparisons()}
-    if years == 1 and quantities.difference(OF_FISHING):
+    if years == 1 and quantities.difference(OF_FISHING) and not projection.rule.basis:
         yield (
             f"Strategy {name} first sets a catch in {last}, the last projected year. Biomass "
             "is read before that catch, so no level changes it. Make projection.until later."

@@ -9,7 +9,13 @@ from leadline.core.sections import Section, WrongKey
 from leadline.studies.assessment.keys.references import Written, in_words
 
 Quantity = Literal[
-    "total_biomass", "mature_biomass", "spawning_output", "pup_production", "harvest_rate", "catch"
+    "total_biomass",
+    "mature_biomass",
+    "spawning_output",
+    "pup_production",
+    "harvest_rate",
+    "catch",
+    "mean_biomass",
 ]
 Threshold = Annotated[float, Field(ge=0, le=1e30)]
 
@@ -26,7 +32,8 @@ class Condition(Section):
 
     quantity: Quantity | None = None
     """Biomass (t) and spawning output are read at the start of the year. The harvest rate is the
-    one asked for, and the catch (t) the one achieved."""
+    one asked for, and the catch (t) the one achieved. An imported stock's spawners are counted
+    when it spawns, and only AGEPRO's has a mean biomass."""
     at_least: Threshold | None = None
     """Holds at or above this. Give one of `at_least`, `above`, `at_most` and `below`."""
     above: Threshold | None = None
@@ -65,7 +72,7 @@ class Condition(Section):
     def _phrase(self) -> str:
         key, threshold = self.comparison
         if self.of is None:
-            in_tonnes = self.quantity in ("total_biomass", "mature_biomass", "catch")
+            in_tonnes = str(self.quantity).endswith(("biomass", "catch"))
             amount = f"{threshold:,.10g}{' t' if in_tonnes else ''}"
         else:
             base = in_words(self.of)

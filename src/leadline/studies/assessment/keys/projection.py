@@ -59,6 +59,11 @@ class ProjectionSettings(Section):
     """The first and last year of the risks that span years; by default all projected years."""
     keep_trials: bool = False
     """Keeps every trial's biomass, catches and harvest rates in the store."""
+    percentiles: Annotated[list[Annotated[float, Field(gt=0, lt=100)]], Field(max_length=20)] = (
+        Field(default_factory=list)
+    )
+    """Further percentiles for percentiles.csv, such as [10, 90]. With any, it is made from every
+    trial instead of a sample, and also has means, standard deviations and more quantities."""
     precision: Literal["single", "double"] | None = None
     """The arithmetic: by default single, which is twice as fast, unless nothing is random."""
 

@@ -210,7 +210,22 @@ class IndexTrend(Feedback, _CatchLevels):
         return self
 
 
+class AsImported(_Strategy):
+    """The harvest that the source's file plans, fleet by fleet: AGEPRO's, with any REBUILD or
+    PSTAR solved, or the catches of Stock Synthesis's forecast. Levels multiply it."""
+
+    of: ClassVar[None] = None
+    rule: Literal["as_imported"]
+
+    @model_validator(mode="after")
+    def _leaves_the_plan_alone(self) -> Self:
+        for key in ("decided_catch_t", "first_year", "fixed_fleets", "selectivity"):
+            if key in self.model_fields_set:
+                raise WrongKey(key, "this rule takes all that from the file")
+        return self
+
+
 Strategy = Annotated[
-    ConstantCatch | CatchSchedule | ConstantHarvestRate | HockeyStick | IndexTrend,
+    ConstantCatch | CatchSchedule | ConstantHarvestRate | HockeyStick | IndexTrend | AsImported,
     Field(discriminator="rule"),
 ]

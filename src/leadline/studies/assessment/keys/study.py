@@ -1,7 +1,7 @@
 """The study file of an assessment."""
 
 from collections.abc import Hashable
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -15,6 +15,7 @@ from leadline.studies.assessment.keys.events import Event
 from leadline.studies.assessment.keys.indices import IndexSettings
 from leadline.studies.assessment.keys.projection import ProjectionSettings
 from leadline.studies.assessment.keys.recruitment import RecruitmentSettings
+from leadline.studies.assessment.keys.source import SourceSettings
 from leadline.studies.assessment.keys.stock import FOR_AN_F, ModelSettings, StockSettings
 from leadline.studies.assessment.keys.strategies import Strategy
 from leadline.tables.source import Series, YearlySource
@@ -53,23 +54,34 @@ class FleetSettings(Section):
 Fleets = Annotated[dict[str, FleetSettings], Field(min_length=1, max_length=MAX_FLEETS)]
 
 
+_NEEDED_BY_A_FIT = ("data", "stock", "fleets", "parameters")
+_ONLY_FOR_A_FIT = (*_NEEDED_BY_A_FIT, "indices", "compositions")
+
+
+def _unless_imported() -> Any:
+    """The default of a table that is None only beside `[source]`, where no fit reads it."""
+    return Field(default=None)
+
+
 class AssessmentSettings(Settings):
-    """Fit a stock to catches and indices, then project it under harvest strategies."""
+    """Fit a stock to catches and indices, or import one, then project it under harvest
+    strategies."""
 
     OPTIONS: ClassVar = {"replicates": "uncertainty.replicates", "trials": "projection.trials"}
 
-    data: YearlySource
+    source: SourceSettings | None = None
+    data: YearlySource = _unless_imported()
     """The table of catches and indices."""
-    stock: StockSettings
+    stock: StockSettings = _unless_imported()
     model: ModelSettings = Field(default_factory=ModelSettings)
     recruitment: RecruitmentSettings | None = None
-    fleets: Fleets
+    fleets: Fleets = Field(default_factory=dict)
     """The fleets, by name."""
 
     indices: dict[str, IndexSettings] = Field(default_factory=dict)
     """The indices of abundance that the stock is fitted to."""
     compositions: CompositionSettings | None = None
-    parameters: fitting.ParameterSettings
+    parameters: fitting.ParameterSettings = _unless_imported()
     """What is estimated, and what is fixed."""
     uncertainty: fitting.UncertaintySettings = Field(default_factory=fitting.UncertaintySettings)
     """How the replicates are sampled."""
@@ -86,7 +98,21 @@ class AssessmentSettings(Settings):
     """What `leadline reassess` raises the alarm about."""
 
     @model_validator(mode="after")
+    def _is_fitted_or_imported(self) -> Self:
+        for key in () if self.source else _NEEDED_BY_A_FIT:
+            if key not in self.model_fields_set:
+                raise WrongKey(key, "this key is needed")
+        if self.source:
+            sampling = (f"uncertainty.{key}" for key in self.uncertainty.model_fields_set)
+            for key in sorted({*self.model_fields_set.intersection(_ONLY_FOR_A_FIT), *sampling}):
+                if key != "uncertainty.replicates":
+                    raise WrongKey(key, "only a fit uses this, and [source] takes its place")
+        return self
+
+    @model_validator(mode="after")
     def _has_one_account_of_the_past(self) -> Self:
+        if self.source:
+            return self
         if self.recruitment and self.parameters.recruitment_residuals:
             cause = "[recruitment] estimates them already: remove this key"
             raise WrongKey("parameters.recruitment_residuals", f"{cause} (in a scenario, by false)")
@@ -102,14 +128,18 @@ class AssessmentSettings(Settings):
     def _has_noise_to_correlate(self) -> Self:
         if (future := self.projection) and future.recruitment_autocorrelation:
             stated = self.recruitment or "recruitment_cv" in future.model_fields_set
-            if future.resample_residuals or not stated:
+            if future.resample_residuals or not (stated or self.source):
                 cause = "it applies to lognormal noise, so it needs a recruitment_cv"
                 raise WrongKey("projection.recruitment_autocorrelation", cause)
         return self
 
     @model_validator(mode="after")
     def _has_possible_rates(self) -> Self:
-        most = self.model.possible_rate
+        if not self.source:  # which must first be read
+            self.check_rates(self.model.possible_rate)
+        return self
+
+    def check_rates(self, most: float) -> None:
         what = "a harvest rate is a fraction of the stock" if most == 1 else f"F is at most {most}"
         for name, strategy in self.strategies.items():
             rates = {
@@ -122,12 +152,14 @@ class AssessmentSettings(Settings):
             for key, (rate, usual) in rates.items():
                 if rate > most:
                     cause = f'{what}, so {rate:g} is too high. For multiples, add of = "{usual}".'
-                    raise WrongKey(f"strategies.{name}.{key}", cause + f" {FOR_AN_F}" * (most == 1))
-        return self
+                    cause += f" {FOR_AN_F}" * (most == 1 and not self.source)
+                    raise WrongKey(f"strategies.{name}.{key}", cause)
 
     @property
     def subject(self) -> Hashable:
         """The filter of `[data]`, and any other that every catch and index has."""
+        if self.source:
+            return None
         catches = (fleet.catch for fleet in self.fleets.values() if fleet.catch != "none")
         own = [set((each.where or {}).items()) for each in (*catches, *self.indices.values())]
         return frozenset(self.data.place.where), frozenset(set.intersection(*own or [set()]))

@@ -23,7 +23,7 @@ from leadline.studies.monitor import Alert, Reading
 _DATED = ("decided_catch_t", "multipliers", "phase_in_years")
 
 
-def check_alerts(study: Study[AssessmentSettings]) -> None:
+def check_alerts(study: Study[AssessmentSettings], cases: list[Case]) -> None:
     settings, alerts = study.settings, study.settings.alerts
     for scenario in study.scenarios:
         if scenario.settings.alerts != alerts:
@@ -32,6 +32,11 @@ def check_alerts(study: Study[AssessmentSettings]) -> None:
         return
     if not study.selection:
         watched_scenarios(study)
+    for quantity in alerts.status_below.limits if alerts.status_below else ():
+        if any(case.lacks(quantity) for case in cases):
+            raise InputError(
+                study.file, f"alerts.status_below.{quantity}", "the source has no such thing"
+            )
     has_one_level = any(len(each.level_values()) == 1 for each in settings.strategies.values())
     if alerts.safe_catch_moved_by is not None and not (settings.constraints or has_one_level):
         cause = "the study has no safe catch: add a [constraints.NAME] table"

@@ -97,8 +97,12 @@ def _settings(settings: AssessmentSettings) -> dict[str, Any]:
 def _lost_years(cases: Mapping[str, Case], previous: Results) -> Iterator[Loss]:
     labels = year_labels(previous.tables)
     history = previous.tables["history"]
-    fished = history[history["quantity"] == "harvest_rate"].groupby("scenario", observed=True)
-    spans = {name: range(years.min(), years.max() + 1) for name, years in fished["year"]}
+    known_years = history[history["quantity"] == "total_biomass"].groupby("scenario", observed=True)
+    # Biomass runs to the year after the data. A source without a past has only that one.
+    spans = {
+        name: range(min(years.min(), years.max() - 1), years.max())
+        for name, years in known_years["year"]
+    }
     # A scenario that is new, or renamed, answers for the years that all the earlier ones had.
     shared = range(max(s.start for s in spans.values()), min(s.stop for s in spans.values()))
     known = [case for name, case in cases.items() if name in spans]
@@ -114,13 +118,15 @@ def _lost_years(cases: Mapping[str, Case], previous: Results) -> Iterator[Loss]:
 
 
 def _catch_files(case: Case) -> dict[str, str]:
+    if source := case.scenario.settings.source:
+        return {"": source.files[0]}
     data, fleets = case.scenario.settings.data, case.scenario.settings.fleets.items()
     return {name: its.catch.file or data.file for name, its in fleets if its.catch != "none"}
 
 
 def _lost_catches(case: Case, earlier: Case) -> Iterator[Loss]:
     """A fleet without a row is taken to be at rest, which one that had a catch was not."""
-    before = dict(zip(earlier.scenario.settings.fleets, earlier.fishery.catch_t, strict=True))
+    before = dict(zip(earlier.source.stock.gears.names, earlier.fishery.catch_t, strict=True))
     for name, years in case.fishery.unlisted.items():
         fished = earlier.fishery.years[before[name] > 0] if name in before else ()
         if lost := [year for year in years if year in fished]:

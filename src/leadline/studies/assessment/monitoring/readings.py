@@ -35,7 +35,8 @@ def take_readings(
         *(reading for name in limits for reading in _status(results, name, limits[name])),
         *_safe_catches(results, base, stocks_alone(study)),
         *_next_catches(results),
-        Reading(quantity="catch", scenario=base, unit="t", estimate=catch_t),
+        *[Reading(quantity="catch", scenario=base, unit="t", estimate=catch_t)]
+        * cases[base].fishery.is_known,
     ]
 
 
@@ -43,7 +44,9 @@ def _status(results: Results, scenario: str, limits: dict[str, float]) -> Iterat
     history = results.tables["history"]
     history = history[history["scenario"] == scenario]
     for quantity in StatusLimits.model_fields:
-        row = history[history["quantity"] == quantity].sort_values("year").iloc[-1]
+        if not len(rows := history[history["quantity"] == quantity]):
+            continue
+        row = rows.sort_values("year").iloc[-1]
         unit = "t" if quantity.endswith("_biomass") else ""
         numbers = _numbers(row, "estimate", "lower", "upper") | {"limit": limits.get(quantity)}
         yield Reading(quantity=quantity, scenario=scenario, unit=unit, **numbers)

@@ -3,17 +3,21 @@
 import numpy as np
 
 from leadline.core.errors import suggestion
+from leadline.population.references import Steady
 from leadline.population.stock import Gears, Stock
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.keys.projection import ProjectionSettings
 from leadline.studies.assessment.keys.references import SpawningPotential, is_year
-from leadline.studies.assessment.keys.strategies import Strategy
+from leadline.studies.assessment.keys.strategies import AsImported, Strategy
 from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.projection.census import Census
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.events import read_criteria
+from leadline.studies.assessment.projection.histograms import Histograms
 from leadline.studies.assessment.projection.noise import NoiseModel, log_sigma
+from leadline.studies.assessment.projection.planned import read_planned
 from leadline.studies.assessment.projection.rules import HarvestRule, read_rule
-from leadline.studies.assessment.projection.watching import WatchedIndex
+from leadline.studies.assessment.projection.watching import WatchedIndex, WatchedStock
 from leadline.studies.assessment.source import Source
 
 MOST_YEARS = 500
@@ -22,6 +26,9 @@ MOST_COUNTS = 50_000_000
 """Replicates × levels × years × events: what the client holds of one strategy in one scenario."""
 MOST_KEPT = 20_000_000
 """Levels × years × trials: what the client holds of one replicate's kept trials."""
+MOST_TRACED, MOST_BINNED = 5_000_000, 1_000
+"""For summaries of every trial."""
+IN_PLACE_OF_MATURE = {"mature_biomass": "spawning_output", "mature_depletion": "spawning_depletion"}
 
 
 def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str, Projection]:
@@ -35,14 +42,21 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
     if settings is None:
         raise scenario.error("projection", "strategies need this table, with at least `until`")
     years = _years(scenario, settings, int(source.fishery.years[-1]))
+    if source.known_until is not None and years[-1] > source.known_until:
+        cause = f"the source's recruitment is given only up to {source.known_until}"
+        raise scenario.error("projection.until", cause)
     noise = read_noise(scenario, source, years)
     criteria = read_criteria(scenario, source.stock, source.fishery)
-    shares = np.tile(source.shares, (len(years), 1))
     projections = {}
     for name, strategy in strategies.items():
-        rule = read_rule(scenario, name, source.fishery, source.indices, years)
+        shares = np.tile(source.shares, (len(years), 1))
+        if isinstance(strategy, AsImported):
+            rule, shares = read_planned(scenario, f"strategies.{name}", source, len(years))
+        else:
+            rule = read_rule(scenario, name, source.stock, source.fishery, source.indices, years)
         _check_rule(scenario, name, rule, source)
-        is_random = noise.is_random or (rule.watches is not None and rule.watches.sigma != 0)
+        is_random = noise.is_random or source.stock.is_random
+        is_random |= rule.watches is not None and rule.watches.sigma != 0
         projections[name] = Projection(
             gears=_gears(scenario, name, source),
             shares=shares,
@@ -57,8 +71,11 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
             has_percentiles=not scenario.design,
             levels=strategy.level_values(),
             level_unit=_level_unit(strategy, years[0] - 1, source.stock),
+            census=() if scenario.design else tuple(map(float, settings.percentiles)),
+            reported=_reported(source.stock, is_census=bool(settings.percentiles)),
         )
-        _check_size(scenario, name, projections[name])
+        _check_measures(scenario, name, projections[name], source.stock)
+        _check_size(scenario, name, projections[name], source.replicates)
     return projections
 
 
@@ -75,8 +92,13 @@ def read_noise(scenario: AssessmentScenario, source: Source, years: range) -> No
         # The kernel takes the first year's loss of recruits off its sums, which must stay above 0.
         shift[0] = max(shift[0], 1e-5)
     recruitment, is_sampled = scenario.settings.future_recruitment, scenario.settings.recruitment
+    is_stated = bool(is_sampled) or "recruitment_cv" in settings.model_fields_set
+    sigma = log_sigma(recruitment.cv) if is_stated else source.recruitment_sigma
+    if (own := source.stock.recruitment) and own.multipliers and sigma:
+        key = "recruitment" if is_sampled else "projection.recruitment_cv"
+        raise scenario.error(key, "the source has its own noise, and this would come on top")
     return NoiseModel(
-        recruitment_sigma=log_sigma(recruitment.cv),
+        recruitment_sigma=sigma * (not settings.resample_residuals or is_stated),
         autocorrelation=float(recruitment.autocorrelation),
         resampled_years=source.residual_years if settings.resample_residuals else (),
         last_residual_year=None if is_sampled else max(source.residual_years, default=None),
@@ -125,6 +147,8 @@ def _gears(scenario: AssessmentScenario, name: str, source: Source) -> dict[int,
 
 
 def _level_unit(strategy: Strategy, last_year: int, stock: Stock) -> str:
+    if isinstance(strategy, AsImported):
+        return "× the file's harvest"
     of, is_catch = strategy.of, strategy.QUANTITY == "catch"
     name = "catch" if is_catch else "F" if stock.is_continuous else "harvest rate"
     if of is None:
@@ -148,14 +172,54 @@ def _check_rule(scenario: AssessmentScenario, name: str, rule: HarvestRule, sour
         raise scenario.error(f"strategies.{name}.trend_years", cause)
 
 
-def _check_size(scenario: AssessmentScenario, name: str, projection: Projection) -> None:
+def _reported(stock: Stock, is_census: bool) -> dict[str, str]:
+    has = {
+        "total_depletion": stock.has_equilibrium,
+        "mature_depletion": stock.has_equilibrium,
+        "recruits": stock.recruitment is not None,
+        "mean_biomass": "mean_weight_kg" in stock.traits,
+        "landings": stock.calendar is not None,
+        "discards": stock.calendar is not None,
+    }
+    names = {n: n for n in (Census if is_census else Histograms).QUANTITIES if has.get(n, True)}
+    return names | ({} if stock.has_mature_biomass else IN_PLACE_OF_MATURE)
+
+
+def _check_measures(
+    scenario: AssessmentScenario, name: str, projection: Projection, stock: Stock
+) -> None:
+    """Refuse to count from what the source does not have."""
+    if not stock.has_equilibrium:
+        rule = projection.rule
+        rates = [it.of for it in (rule.unit, *rule.fixed_fleets.values()) if it.quantity != "catch"]
+        for of in projection.references():
+            if isinstance(of, Steady) and (isinstance(of.fishing, str) or of not in rates):
+                cause = "its recruitment has no equilibrium, so there is no unfished stock or MSY"
+                raise scenario.error("source.file", f"{cause} to count from. Give tonnes.")
+    measures = {"events": [(it.quantity, it.of) for it in projection.criteria.comparisons()]}
+    if isinstance(watched := projection.rule.watches, WatchedStock):
+        measures[f"strategies.{name}.quantity"] = [(watched.quantity, watched.relative_to)]
+    for key, pairs in measures.items():
+        if ("mature_biomass", None) in pairs and not stock.has_mature_biomass:
+            cause = 'the source has no mature biomass in tonnes. Use quantity = "spawning_output".'
+            raise scenario.error(key, cause)
+
+
+def _check_size(
+    scenario: AssessmentScenario, name: str, projection: Projection, replicates: int
+) -> None:
     cells = len(projection.levels) * len(projection.years)
-    counts = cells * len(projection.criteria.names) * scenario.settings.uncertainty.replicates
+    counts = cells * len(projection.criteria.names) * replicates
+    traced = len(projection.years) * projection.trials * bool(projection.census)
+    binned = cells * bool(projection.census)
     kept = cells * projection.trials * projection.keep_trials
     for key, what, size, most in (
         (f"strategies.{name}.levels", "levels × years", cells, MOST_LEVEL_YEARS),
         (f"strategies.{name}.levels", "replicates × levels × years × events", counts, MOST_COUNTS),
         ("projection.keep_trials", "levels × years × trials", kept, MOST_KEPT),
+        ("projection.percentiles", "years × trials", traced, MOST_TRACED),
+        ("projection.percentiles", "levels × years", binned, MOST_BINNED),
+        ("projection.percentiles", "replicates × levels × years", binned * replicates, MOST_TRACED),
     ):
         if size > most:
             cause = f"{what} comes to {size:,}, and the limit is {most:,}. Use fewer of one."

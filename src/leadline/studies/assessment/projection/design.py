@@ -1,7 +1,7 @@
 """All that determines a strategy's projection, bar the operating models, and what it keeps."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,9 @@ from leadline.studies.assessment.projection.watching import WatchedStock
 RATE_UNITS = ("harvest rate", "F")
 """Of levels that are plain numbers. The second is under continuous fishing."""
 LEVEL_NAMES = {"t": "catch"} | {unit: unit for unit in RATE_UNITS}
+
+STEPS_EFFORT = 12
+"""How many times longer a year of steps takes than a pulse."""
 
 Counts = NDArray[np.unsignedinteger]
 
@@ -41,12 +44,48 @@ class Projection:
     levels: tuple[float, ...] = field(compare=False)
     """Ascending."""
     level_unit: str = field(compare=False)
+    census: tuple[float, ...] = ()
+    """Further percentiles. With any, all the summaries are of every trial."""
+    reported: dict[str, str] = field(default_factory=dict, compare=False)
+    """The quantities that have percentiles, each with its name in the table."""
+
+    @classmethod
+    def taking(
+        cls, amounts: Floats, first_year: int, trials: int, basis: tuple[str, ...] = ()
+    ) -> Self:
+        """One that asks for exactly these [fleet, year] catches, with no noise and no events."""
+        total, fleets = amounts.sum(axis=0, dtype=np.float64), len(amounts)
+        years = range(first_year, first_year + len(total))
+        shares = np.divide(amounts, total, out=np.full(amounts.shape, 1 / fleets), where=total > 0)
+        return cls(
+            gears={},
+            shares=shares.T,
+            rule=HarvestRule(total, np.zeros(len(years)), len(years), basis=basis),
+            criteria=Criteria((), (), ()),
+            noise=NoiseModel(0, 0, (), None, np.ones(len(years)), 0, 0, 0),
+            years=years,
+            risk_years=years,
+            trials=trials,
+            precision="single",
+            keep_trials=False,
+            has_percentiles=False,
+            levels=(0.0,),
+            level_unit="t",
+        )
+
+    def until(self, year: int) -> Self:
+        """Cut short after this year, counted from the first."""
+        shift = self.noise.recruitment_shift[: year + 1]
+        noise, years = replace(self.noise, recruitment_shift=shift), self.years[: year + 1]
+        return replace(self, noise=noise, years=years, shares=self.shares[: year + 1])
 
     @property
     def current_level(self) -> float | None:
         """The level that equals the catch in the last year of data, where levels are catches."""
         rule = self.rule
-        return rule.current_catch_t / rule.unit_t if rule.unit_t and rule.has_level else None
+        if not (rule.unit_t and rule.has_level and rule.knows_today):
+            return None
+        return rule.current_catch_t / rule.unit_t
 
     @property
     def first_set_year(self) -> int:

@@ -71,5 +71,8 @@ def _comparison(
             cause = 'counting pups needs stock.litter_size. Without one, use "spawning_output".'
             raise scenario.error(f"{key}.quantity", cause)
         quantity = "spawning_output"
+    if quantity == "mean_biomass" and "mean_weight_kg" not in stock.traits:
+        cause = 'only an AGEPRO file has mean weights. Use "total_biomass".'
+        raise scenario.error(f"{key}.quantity", cause)
     of = read_reference(scenario, f"{key}.of", quantity, condition.of, fishery)
     return Comparison(quantity, sense, float(threshold), of, condition.when)

@@ -6,7 +6,7 @@ greatest value, and a wider range's bins are unions of a narrower one's.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,20 +14,21 @@ from numpy.typing import NDArray
 from leadline.core.arrays import Arrays, Floats, Ints
 from leadline.population.operating_models import OperatingModels
 
-QUANTITIES = (
-    *("total_biomass", "mature_biomass", "total_depletion", "mature_depletion"),
-    *("catch_set", "harvest_rate_set"),
-)
-BINS = 256
-GONE = 1e-3
-"""Biomass under this fraction of unfished counts as zero, and leaves the bins to the rest."""
-_UNFISHED = 1e-6
-"""Likewise a harvest rate under this, and a catch under this fraction of unfished biomass."""
+_UNFISHED = 1e-3
+"""Of GONE: under that a harvest rate counts as zero, as does a catch over unfished biomass."""
 
 
 @dataclass(frozen=True)
 class Histograms:
     """Arrays start [level, year, quantity]."""
+
+    QUANTITIES: ClassVar[tuple[str, ...]] = (
+        *("total_biomass", "mature_biomass", "total_depletion", "mature_depletion"),
+        *("catch_set", "harvest_rate_set"),
+    )
+    BINS: ClassVar = 256
+    GONE: ClassVar = 1e-3
+    """Biomass under this fraction of unfished counts as zero, and leaves the bins to the rest."""
 
     ranges: NDArray[np.int32]
     """[2] the least and the greatest value that is not zero, as the bits of a float32."""
@@ -37,44 +38,78 @@ class Histograms:
     """[bin + 1] the last is of the zeros. Whole numbers, until they are weighted."""
 
     @classmethod
-    def of_traces(
-        cls, traces: NDArray[np.float32], trials: int, replicates: OperatingModels
-    ) -> Self:
-        """Of the first `trials` in the kernel's traces."""
+    def of_traces(cls, traces: NDArray[np.float32], trials: int, models: OperatingModels) -> Arrays:
+        """Of the first `trials` in the kernel's traces, for the store.
+
+        A census also has `moments`: [level, replicate, year, quantity] a mean and a variance.
+        """
         from leadline.kernels.histograms import count_bins
-        from leadline.kernels.projection.layout import MATURE, QUOTA, QUOTA_RATE, TOTAL
 
         count, levels, years = traces.shape[:3]
-        unfished = [replicates.unfished_total_biomass_t, replicates.unfished_mature_biomass_t]
-        total_t, mature_t, ones = np.array([*unfished, np.ones(count)], np.float32)
-        rows, scales, floors = zip(
-            (TOTAL, ones, total_t * GONE),
-            (MATURE, ones, mature_t * GONE),
-            (TOTAL, 1 / total_t, total_t * GONE),
-            (MATURE, 1 / mature_t, mature_t * GONE),
-            (QUOTA, ones, total_t * _UNFISHED),
-            (QUOTA_RATE, ones, ones * _UNFISHED),
-            strict=True,
-        )
-        cells, scratch = (levels * years, len(QUANTITIES)), np.empty(count * trials, np.float32)
-        ranges, ties = np.empty((*cells, 2), np.int32), np.empty((*cells, 2), np.uint32)
-        counts = np.zeros((*cells, BINS + 1), np.uint32)
+        rows, scales, floors = zip(*map(cls._measures(models).get, cls.QUANTITIES), strict=True)
+        cells, scratch = (levels * years, len(rows)), np.empty(count * trials, np.float32)
+        arrays: Arrays = {
+            "ranges": np.empty((*cells, 2), np.int32),
+            "ties": np.empty((*cells, 2), np.uint32),
+            "counts": np.zeros((*cells, cls.BINS + 1), np.uint32),
+        }
+        extremes = moments = None
+        if cls is not Histograms:
+            extremes, moments = (
+                np.zeros((*cells, cls.BINS + 1, 2), np.int32),
+                np.empty((*cells, count, 2)),
+            )
         count_bins(
             traces.reshape(count, levels * years, *traces.shape[3:]),
             np.array(rows, np.int64),
-            np.array(scales),
-            np.array(floors),
+            np.array(scales, np.float32),
+            np.array(floors, np.float32),
             scratch,
             scratch.view(np.int32),
-            ranges,
-            ties,
-            counts,
+            arrays["ranges"],
+            arrays["ties"],
+            arrays["counts"],
+            extremes,
+            moments,
         )
-        shape = (levels, years, len(QUANTITIES), -1)
-        return cls(ranges.reshape(shape), ties.reshape(shape), _compact(counts).reshape(shape))
+        arrays["counts"], further = _compact(arrays["counts"]), {}
+        if extremes is not None and moments is not None:
+            arrays["extremes"] = extremes
+            by_level = moments.reshape(levels, years, len(rows), count, 2)
+            further["moments"] = np.ascontiguousarray(np.moveaxis(by_level, 3, 1))
+        return further | {
+            f"histogram_{name}": array.reshape(levels, years, *array.shape[1:])
+            for name, array in arrays.items()
+        }
 
-    def arrays(self) -> Arrays:
-        return {f"histogram_{name}": array for name, array in vars(self).items()}
+    @classmethod
+    def _measures(cls, models: OperatingModels) -> dict[str, tuple[int, Floats, Floats]]:
+        """Each quantity's row of the traces, and by replicate its scale and its floor."""
+        from leadline.kernels.projection import layout
+
+        # A stock with no unfished state has no depletion to report, and any scale will do.
+        total_t, mature_t = (
+            np.nan_to_num(unfished, nan=1)
+            for unfished in (models.unfished_total_biomass_t, models.unfished_mature_biomass_t)
+        )
+        ones, gone, unfished = np.ones(len(models)), cls.GONE, cls.GONE * _UNFISHED
+        catches = {"catch_set": layout.QUOTA, "catch": layout.CATCH}
+        catches |= {"landings": layout.LANDINGS, "discards": layout.DISCARDS}
+        return {name: (row, ones, total_t * unfished) for name, row in catches.items()} | {
+            "total_biomass": (layout.TOTAL, ones, total_t * gone),
+            "mature_biomass": (layout.MATURE, ones, mature_t * gone),
+            "mean_biomass": (layout.MEAN, ones, total_t * gone),
+            "total_depletion": (layout.TOTAL, 1 / total_t, total_t * gone),
+            "mature_depletion": (layout.MATURE, 1 / mature_t, mature_t * gone),
+            "harvest_rate_set": (layout.QUOTA_RATE, ones, ones * unfished),
+            "harvest_rate": (layout.HARVEST_RATE, ones, ones * unfished),
+            "recruits": (layout.RECRUITS, ones, ones * 1e-3),
+        }
+
+    @property
+    def count(self) -> int:
+        """Of the trials."""
+        return round(float(self.counts[0, 0, 0].sum()))
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
@@ -96,13 +131,16 @@ class Histograms:
         for number, part in enumerate(parts):
             scale = 1 if weights is None else weights[number] / part.counts[0, 0, 0].sum()
             ties += scale * part.ties * (part.ranges == ranges)
-            counts += scale * part._counts_within(ranges)
+            bins = part.bins_within(ranges).ravel()
+            counts += scale * np.bincount(bins, part.counts.ravel(), counts.size).reshape(
+                counts.shape
+            )
         are_whole = weights is None and all(part.counts.dtype.kind == "u" for part in parts)
         return cls(ranges, ties, _compact(counts) if are_whole else counts)
 
     def percentiles(self, probabilities: Sequence[float]) -> Floats:
         """[probability, level, year, quantity], taking the values in a bin as evenly spread."""
-        first, shift = _bins_of(self.ranges)
+        first, shift = self._bins_of(self.ranges)
         up_to = np.cumsum(np.roll(self.counts, 1, axis=-1), axis=-1, dtype=np.float64)
         least, greatest = np.moveaxis(self.ranges, -1, 0)
         untied = up_to[..., :1] + self.ties[..., :1], up_to[..., -1:] - self.ties[..., 1:]
@@ -116,34 +154,33 @@ class Histograms:
             share = np.divide(rank - low, high - low, out=1.0 * (rank > high), where=high > low)
             share = share.clip(0, 1)
             start, stop = (
-                _value(np.clip((first + reached[..., 0] - back) << shift, least, greatest))
+                as_value(np.clip((first + reached[..., 0] - back) << shift, least, greatest))
                 for back in (1, 0)
             )
             found.append(np.where(reached[..., 0] > 0, start + share[..., 0] * (stop - start), 0))
         return np.array(found)
 
-    def _counts_within(self, ranges: NDArray[np.int32]) -> Floats:
-        """The counts in the bins of ranges that contain this one's."""
-        own_first, own_shift = (array.reshape(-1, 1) for array in _bins_of(self.ranges))
-        first, shift = (array.reshape(-1, 1) for array in _bins_of(ranges))
-        target = own_first + np.arange(BINS + 1)
+    def bins_within(self, ranges: NDArray[np.int32]) -> Ints:
+        """Where each bin falls, among all those of ranges that contain this one's."""
+        own_first, own_shift = (array.reshape(-1, 1) for array in self._bins_of(self.ranges))
+        first, shift = (array.reshape(-1, 1) for array in self._bins_of(ranges))
+        target = own_first + np.arange(self.BINS + 1)
         target >>= shift - own_shift
         target -= first
-        np.clip(target, 0, BINS, out=target)  # only empty bins fall outside
-        target[:, -1] = BINS
-        target += np.arange(0, self.counts.size, BINS + 1)[:, None]
-        counts = np.bincount(target.ravel(), self.counts.ravel(), self.counts.size)
-        return np.asarray(counts, np.float64).reshape(self.counts.shape)
+        np.clip(target, 0, self.BINS, out=target)  # only empty bins fall outside
+        target[:, -1] = self.BINS
+        target += np.arange(0, self.counts.size, self.BINS + 1)[:, None]
+        return np.asarray(target)
+
+    def _bins_of(self, ranges: NDArray[np.int32]) -> tuple[Ints, Ints]:
+        """The first bin, and how many bits the bins leave off."""
+        least, greatest = np.moveaxis(ranges.astype(np.int64), -1, 0)
+        spans = [(greatest >> bits) - (least >> bits) for bits in range(24)]
+        shift = np.sum(np.array(spans) >= self.BINS, axis=0)
+        return least >> shift, shift
 
 
-def _bins_of(ranges: NDArray[np.int32]) -> tuple[Ints, Ints]:
-    """The first bin, and how many bits the bins leave off."""
-    least, greatest = np.moveaxis(ranges.astype(np.int64), -1, 0)
-    shift = np.sum([(greatest >> bits) - (least >> bits) >= BINS for bits in range(24)], axis=0)
-    return least >> shift, shift
-
-
-def _value(codes: Ints) -> Floats:
+def as_value(codes: NDArray[np.integer[Any]]) -> Floats:
     return codes.astype(np.int32).view(np.float32).astype(np.float64)
 
 

@@ -2,10 +2,8 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from leadline.core.arrays import Floats, aligned_zeros
 from leadline.kernels.projection import layout
@@ -14,12 +12,14 @@ from leadline.population.operating_models import OperatingModels
 from leadline.population.references import References
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.events import Combination, Comparison
+from leadline.studies.assessment.projection.stepping import Stepping
 from leadline.studies.assessment.projection.watching import WatchedIndex, WatchedStock
 
 ROWS = {
     "total_biomass": layout.TOTAL,
     "mature_biomass": layout.MATURE,
     "spawning_output": layout.SPAWNING,
+    "mean_biomass": layout.MEAN,
     "catch": layout.CATCH,
     "harvest_rate": layout.HARVEST_RATE,
 }
@@ -29,8 +29,6 @@ _NEGLIGIBLE = 1e-20
 """Smaller weights and selectivities are taken as zero, or their products would be denormal."""
 _NOTHING = 1e-9
 """An extinct stock's trace stays under this many fish, so that it compares as zero."""
-_TOLERANCE = {"single": 4e-6, "double": 1e-11}
-"""Of the rates of continuous fishing."""
 
 
 class Inputs:
@@ -40,70 +38,60 @@ class Inputs:
         self.projection, self.replicates = projection, replicates
         self.references = References(replicates, projection.shares[-1], self.stock.gears)
         self.year, self.past_gears = self.stock.year, past.gears
-        self.watches, self.rows = projection.rule.watches, layout.FLEETS + self.year.fleets
+        self.watches = projection.rule.watches
         self.survey = self.watches.survey if isinstance(self.watches, WatchedIndex) else None
         self.bound = projection.rule.binds(self.year.fleets)
         self.dtype = np.float32 if projection.precision == "single" else np.float64
+        shares = projection.shares * self.bound
+        self.shares = shares / shares.sum(axis=1, keepdims=True)
+        self.stepping = Stepping(self) if self.stock.has_steps else None
+        fleets = 1 + len(self.stepping.fisheries) if self.stepping else self.year.fleets
+        self.rows = layout.FLEETS + fleets
 
     def model(self) -> layout.Model:
-        year, weights = self.year, self._reals(self._weights)
-        survival = np.exp(-year.natural_mortality)
-        biomasses = {layout.TOTAL, layout.MATURE}
+        year, weights = self.year, self.reals(self._weights)
+        # A year of steps leaves only the survivors, and measures biomass itself.
+        survival = np.exp(-year.natural_mortality * (not self.stepping))
+        biomasses = set() if self.stepping else {layout.TOTAL, layout.MATURE}
         read = {ROWS[test.quantity] for test in self.projection.criteria.comparisons()}
         if isinstance(self.watches, WatchedStock):
             read.add(ROWS[self.watches.quantity])
-        chief = min(biomasses & read or biomasses)
+        chief = min(biomasses & read or {layout.TOTAL})
         if year.form in (NATURAL_MORTALITY, PUP_SURVIVAL):
             chief = layout.OLDER
         fused = [layout.SPAWNING, layout.FLEETS, chief]
         further = self._catchable - self._measured_late | biomasses & read
         classes = np.column_stack([survival, survival * year.selectivity[0], *self._weights[fused]])
-        shares = self.projection.shares * self.bound
         spawners = np.append(year.spawning_output.nonzero(), year.classes)
         return layout.Model(
             edges=year.edges,
-            classes=_table(layout.CLASS, self._reals(classes)),
-            recruit=_table(layout.CLASS, self._reals(classes[year.edges[:-1]].sum(axis=0))),
+            classes=layout.table(layout.CLASS, self.reals(classes)),
+            recruit=layout.table(layout.CLASS, self.reals(classes[year.edges[:-1]].sum(axis=0))),
             first_spawner=spawners[np.searchsorted(spawners, year.edges[:-1])],
             chief_row=chief,
-            selectivity=self._reals(year.selectivity),
-            shares=self._reals(shares / shares.sum(axis=1, keepdims=True)),
+            selectivity=self.reals(year.selectivity),
+            shares=self.reals(self.shares),
             weights=weights,
             further=_spans(weights, further - {*fused}),
             further_if_traced=_spans(weights, (further | biomasses) - {*fused}),
             form=year.form,
             lagged=year.lagged,
             by_age=year.by_age,
-            caps_each_age=year.by_age and not year.continuous,
+            caps_each_age=year.by_age,
             max_harvest_rate=year.max_harvest_rate,
         )
 
     def compensation(self) -> layout.Compensation | None:
-        if self.year.form != NATURAL_MORTALITY:
+        if self.year.form != NATURAL_MORTALITY or self.stepping:
             return None
-        mortality = self._reals(self.year.natural_mortality * self.year.compensating)
+        mortality = self.reals(self.year.natural_mortality * self.year.compensating)
         catchable = _spans(self._weights, self._measured_late)
         return layout.Compensation(mortality, self.year.before_catch, catchable)
 
-    def continuous(self) -> layout.Continuous | None:
-        year, survey = self.year, self.survey
-        if not year.continuous:
-            return None
-        # A lone fleet's rate is found by Newton's method, whose last step squares the error.
-        tolerance = _TOLERANCE[self.projection.precision] ** (0.5 if year.fleets == 1 else 1)
-        return layout.Continuous(
-            mortality=self._reals(year.natural_mortality),
-            catch_weight_t=self._reals(year.catch_weight_kg / 1000),
-            is_surveyed=survey is not None,
-            survey_time=np.nan if survey is None or survey.time is None else survey.time,
-            tolerance=tolerance,
-            work=self._lanes(4 * year.fleets),
-        )
-
     def exposure(self) -> layout.Reals | None:
         """Room for each class's harvest, unless one fleet's rate and selectivity are enough."""
-        simple = self.year.fleets == 1 and not (self.year.by_age or self.year.continuous)
-        return None if simple else self._lanes(self.year.classes)
+        simple = self.year.fleets == 1 and not self.year.by_age
+        return None if simple or self.stepping else self.lanes(self.year.classes)
 
     def rule(self, levels: Floats) -> layout.Rule:
         rule = self.projection.rule
@@ -139,8 +127,12 @@ class Inputs:
         return layout.Trend(index.gain * index.slopes, np.ascontiguousarray(past))
 
     def fixed(self, chosen: slice) -> layout.Fixed | None:
-        if self.bound.all():
+        if self.bound.all() or self.stepping:
             return None
+        return layout.Fixed._make(each[chosen] for each in self.fixed_targets)
+
+    @cached_property
+    def fixed_targets(self) -> layout.Fixed:
         catch_t, rates = np.zeros((2, len(self.replicates), self.year.fleets))
         for fleet, target in self.projection.rule.fixed_fleets.items():
             if target.quantity == "catch":
@@ -149,11 +141,13 @@ class Inputs:
             else:
                 base = self.references.fleet_rates(target.of)[:, fleet] if target.of else 1
                 rates[:, fleet] = target.multiple * base
-        return layout.Fixed(catch_t[chosen], rates[chosen])
+        return layout.Fixed(catch_t, rates)
 
     def tests(self) -> layout.Tests:
         criteria = self.projection.criteria
-        table = _table(layout.TEST, np.zeros((len(criteria.tests), len(layout.TEST)), np.int64))
+        table = layout.table(
+            layout.TEST, np.zeros((len(criteria.tests), len(layout.TEST)), np.int64)
+        )
         for line, test in zip(table, criteria.tests, strict=True):
             if isinstance(test, Combination):
                 line["row"] = layout.ALL if test.needs_all else layout.ANY
@@ -175,28 +169,30 @@ class Inputs:
         measured = np.array([(replicates.numbers * row).sum(axis=1) for row in self._weights])
         measured[layout.QUOTA], measured[layout.CATCH] = rule.standing_t, rule.whole_catch_t
         measured[[layout.SPAWNING, *self._catchable]] += layout.TRACE
+        if self.stock.recruitment:
+            measured[layout.RECRUITS] = np.nan_to_num(replicates.recruits[:, -2])
         youngest = self.year.edges[:-1]
         of_recruits = sum(replicates.numbers[:, [c]] * self._weights[:, c] for c in youngest)
         return layout.Starts(
-            numbers=self._reals(np.maximum(replicates.numbers, layout.TRACE)),
-            measured=self._reals(measured.T),
-            of_recruits=self._reals(np.asarray(of_recruits)),
-            r0=np.array(replicates.r0),
+            numbers=self.reals(np.maximum(replicates.numbers, layout.TRACE)),
+            measured=self.reals(measured.T),
+            of_recruits=self.reals(np.asarray(of_recruits)),
+            r0=np.nan_to_num(replicates.r0),
             productivity=np.array(replicates.productivity),
-            unfished_spawning=np.array(replicates.unfished_spawning_output),
-            unfished_older_t=replicates.r0 * older_t,
+            unfished_spawning=np.nan_to_num(replicates.unfished_spawning_output, nan=1),
+            unfished_older_t=np.nan_to_num(replicates.r0 * older_t, nan=1),
             level_scale=rule.unit.multiple * unit,
-            cuts=self._reals(np.reshape(cuts, (len(tests), len(ones))).T),
+            cuts=self.reals(np.reshape(cuts, (len(tests), len(ones))).T),
         )
 
     def workspace(self) -> layout.Workspace:
         past = self.watches.span if isinstance(self.watches, WatchedIndex) else 0
         tests = len(self.projection.criteria.tests)
         return layout.Workspace(
-            numbers=self._lanes(self.year.classes),
-            measured=self._lanes(self.rows),
-            effort=self._lanes(self.year.fleets),
-            log_index=self._lanes(past and past + len(self.projection.years)),
+            numbers=self.lanes(self.year.classes),
+            measured=self.lanes(self.rows),
+            effort=self.lanes(self.year.fleets),
+            log_index=self.lanes(past and past + len(self.projection.years)),
             holds=np.zeros(tests, np.int64),
             has_held=np.zeros(tests, np.int64),
             has_failed=np.zeros(tests, np.int64),
@@ -204,8 +200,8 @@ class Inputs:
 
     @property
     def _catchable(self) -> set[int]:
-        index = {layout.INDEX} if self.survey and not self.year.continuous else set()
-        return {*range(layout.FLEETS, self.rows)} | index
+        index = {layout.INDEX} if self.survey else set()
+        return set() if self.stepping else {*range(layout.FLEETS, self.rows)} | index
 
     @property
     def _measured_late(self) -> set[int]:
@@ -223,9 +219,8 @@ class Inputs:
         weights[layout.OLDER] = year.older_weight_kg / 1000
         weights[layout.MATURE] = stock.mature_weight_kg / 1000
         weights[layout.SPAWNING] = year.spawning_output
-        weights[layout.FLEETS :] = year.catch_weight_kg * at_catch_t
-        if year.continuous:  # only the first guess
-            weights[layout.FLEETS :] *= np.exp(-year.natural_mortality / 2)
+        if not self.stepping:
+            weights[layout.FLEETS :] = year.catch_weight_kg * at_catch_t
         if (survey := self.survey) and survey.counts_fish:
             weights[layout.INDEX] = self.past_gears.selectivity[survey.fleet] * at_catch
         elif survey:
@@ -240,10 +235,10 @@ class Inputs:
         cut = threshold - margin if test.sense in ("at_least", "below") else threshold + margin
         return np.minimum(cut, np.finfo(np.float32).max)
 
-    def _reals(self, values: Floats) -> layout.Reals:
+    def reals(self, values: Floats) -> layout.Reals:
         return np.array(np.where(abs(values) < _NEGLIGIBLE, 0, values), self.dtype, order="C")
 
-    def _lanes(self, rows: int) -> layout.Reals:
+    def lanes(self, rows: int) -> layout.Reals:
         return aligned_zeros((rows, layout.WIDTH), self.dtype)
 
 
@@ -252,9 +247,4 @@ def _spans(weights: layout.Reals, rows: set[int]) -> layout.Table:
     for span, row in zip(spans, sorted(rows), strict=True):
         counted = np.flatnonzero(weights[row])
         span[:] = (row, counted[0], counted[-1] + 1) if len(counted) else (row, 0, 0)
-    return _table(layout.SPAN, spans)
-
-
-def _table(columns: tuple[str, ...], values: NDArray[Any]) -> layout.Table:
-    """The same values, with names for the columns of their last axis."""
-    return values.reshape(-1).view(np.dtype([(name, values.dtype) for name in columns], align=True))
+    return layout.table(layout.SPAN, spans)

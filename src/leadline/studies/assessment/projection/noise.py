@@ -4,8 +4,8 @@ A draw is fixed by the seed, its purpose, the replicate, the trial and the proje
 levels, strategies and scenarios share it, whatever their numbers of years and trials.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from math import log1p, sqrt
 from typing import Any
 
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from leadline.core.arrays import Floats, Ints
 from leadline.core.streams import stream
+from leadline.population.recruitment import Draw
 
 Reals = NDArray[np.floating[Any]]
 
@@ -40,6 +41,15 @@ class Draws:
 
     def uniform(self, purpose: str) -> Reals:
         return np.asarray(self._pairs(purpose)[0], self.dtype)
+
+    def singles(self, purpose: str, rows: int) -> NDArray[np.float32]:
+        """Uniform, with so many rows in place of the years."""
+        pairs = replace(self, years=rows)._pairs(purpose)
+        return np.asarray(pairs[0])
+
+    def of(self, purpose: str) -> tuple[Draw, Draw]:
+        """The uniform and the normal draws, each made only if it is asked for."""
+        return partial(self.uniform, purpose), partial(self.normal, purpose)
 
     def normal(self, purpose: str) -> Reals:
         """√(−2 ln u) cos(2π v), after Box and Muller (1958)."""

@@ -10,8 +10,6 @@ from leadline.population.operating_models import OperatingModels
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.build import read_noise
 from leadline.studies.assessment.projection.design import Projection
-from leadline.studies.assessment.projection.events import Criteria
-from leadline.studies.assessment.projection.rules import HarvestRule
 from leadline.studies.assessment.projection.watching import WatchedIndex
 from leadline.studies.assessment.source import Source
 
@@ -59,22 +57,7 @@ def _taking(
     fleets = len(source.fishery.catch_t)
     if catch_t.ndim != 2 or len(catch_t) != fleets or not catch_t.size or not (catch_t >= 0).all():
         raise ValueError(f"catch_t must be [{fleets} fleets, years], with none missing or negative")
-    first, total_t = int(source.fishery.years[-1]) + 1, catch_t.sum(axis=0, dtype=np.float64)
-    years = range(first, first + len(total_t))
-    shares = np.divide(catch_t, total_t, out=np.full(catch_t.shape, 1 / fleets), where=total_t > 0)
-    noise = read_noise(scenario, source, years)
-    return Projection(
-        gears={},
-        shares=shares.T,
-        rule=HarvestRule(total_t, np.zeros(len(years)), len(years)),
-        criteria=Criteria((), (), ()),
-        noise=replace(noise, implementation_range=0, implementation_sigma=0, implementation_bias=0),
-        years=years,
-        risk_years=years,
-        trials=trials,
-        precision="single",
-        keep_trials=False,
-        has_percentiles=False,
-        levels=(0.0,),
-        level_unit="t",
-    )
+    projection = Projection.taking(catch_t, int(source.fishery.years[-1]) + 1, trials)
+    noise = read_noise(scenario, source, projection.years)
+    noise = replace(noise, implementation_range=0, implementation_sigma=0, implementation_bias=0)
+    return replace(projection, noise=noise)

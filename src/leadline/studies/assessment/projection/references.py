@@ -21,6 +21,8 @@ def read_reference(
     """A catch or a harvest rate is that of `fleets`, by default all. Errors blame `key`."""
     if written is None or written == "absolute":
         return None
+    if quantity == "mean_biomass":
+        raise scenario.error(key, "mean biomass has no references: give the threshold in tonnes")
     if isinstance(written, SpawningPotential):
         shift = recruitment_shift(scenario) if written.shifted else 1.0
         return Steady(written.spawning_potential_ratio, shift)
@@ -32,6 +34,8 @@ def read_reference(
     first, last = int(fishery.years[0]), int(fishery.years[-1])
     year, of_fishing = resolve_year(written, last), quantity in OF_FISHING
     latest = last if of_fishing else last + 1
+    if not fishery.is_known and (of_fishing or year != latest):
+        raise scenario.error(key, f"the source has no past, so {quantity} is not known in {year}")
     if not first <= year <= latest:
         raise scenario.error(key, f"{quantity} is known from {first} to {latest}, not in {year}")
     catch_t = fishery.catch_t[:, year - first] if year <= last else np.empty(0)

@@ -8,12 +8,14 @@ import numpy as np
 from leadline.core.arrays import Flags, Floats
 from leadline.core.errors import suggestion
 from leadline.population.references import Past, Reference
+from leadline.population.stock import Stock
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.fishery import Fishery
 from leadline.studies.assessment.indices import Indices
 from leadline.studies.assessment.keys import strategies
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.references import read_reference
+from leadline.studies.assessment.projection.solving import Aim
 from leadline.studies.assessment.projection.today import Today
 from leadline.studies.assessment.projection.watching import (
     WatchedIndex,
@@ -72,6 +74,11 @@ class HarvestRule:
     watches: WatchedStock | WatchedIndex | None = None
     fixed_fleets: dict[int, Target] = field(default_factory=dict)
     """Those that it does not bind, by number."""
+    knows_today: bool = True
+    """Whether the source has any past catches."""
+    basis: tuple[str, ...] = ()
+    """[year] as in `Harvest`, where the plan is a file's own and not all tonnes of dead fish."""
+    aim: Aim | None = None
 
     @property
     def reviews(self) -> range:
@@ -87,7 +94,7 @@ class HarvestRule:
     @property
     def unit_t(self) -> float | None:
         """The tonnes in a level of 1, where they are the same in every replicate."""
-        is_known = self.unit.quantity == "catch" and self.unit.of is None
+        is_known = self.unit.quantity == "catch" and self.unit.of is None and not self.basis
         return self.unit.multiple if is_known else None
 
     def binds(self, fleets: int) -> Flags:
@@ -95,10 +102,20 @@ class HarvestRule:
 
 
 def read_rule(
-    scenario: AssessmentScenario, name: str, fishery: Fishery, indices: Indices, years: range
+    scenario: AssessmentScenario,
+    name: str,
+    stock: Stock,
+    fishery: Fishery,
+    indices: Indices,
+    years: range,
 ) -> HarvestRule:
     strategy, key = scenario.settings.strategies[name], f"strategies.{name}"
-    fixed = _fixed_fleets(scenario, key, strategy, fishery)
+    if not (fishery.is_known or strategy.decided_catch_t):
+        for needs_today in ("phase_in_years", "max_change", "first_year"):
+            if getattr(strategy, needs_today, None) is not None:
+                cause = "this goes on from today's catch, and the source has no catches"
+                raise scenario.error(f"{key}.{needs_today}", f"{cause}. Give a decided_catch_t.")
+    fixed = _fixed_fleets(scenario, key, strategy, fishery, stock.gears.names)
     bound = _all_but(fixed, len(fishery.catch_t))
     today = Today(scenario.settings, fishery, bound)
     current_t = today.quota_t()
@@ -119,6 +136,7 @@ def read_rule(
         decided=len(decided_t),
         is_under_way=step > 0,
         fixed_fleets=fixed,
+        knows_today=fishery.is_known,
     )
     if isinstance(strategy, strategies.Feedback):
         rule = replace(rule, review_interval=strategy.review_interval, cap=_cap(strategy))
@@ -190,9 +208,13 @@ def _cap(strategy: strategies.Feedback) -> Cap:
 
 
 def _fixed_fleets(
-    scenario: AssessmentScenario, key: str, strategy: strategies.Strategy, fishery: Fishery
+    scenario: AssessmentScenario,
+    key: str,
+    strategy: strategies.Strategy,
+    fishery: Fishery,
+    fleets: tuple[str, ...],
 ) -> dict[int, Target]:
-    fleets, targets = list(scenario.settings.fleets), {}
+    targets = {}
     for name, fixed in strategy.fixed_fleets.items():
         place = f"{key}.fixed_fleets.{name}"
         if name not in fleets:

@@ -9,7 +9,7 @@ from leadline.core.arrays import Floats
 from leadline.kernels.projection.layout import SUMS, WIDTH, Noise, Starts, Tallies
 from leadline.kernels.projection.trials import project
 from leadline.population.operating_models import OperatingModels
-from leadline.studies.assessment.projection.design import Projection
+from leadline.studies.assessment.projection.design import STEPS_EFFORT, Projection
 from leadline.studies.assessment.projection.inputs import Inputs
 from leadline.studies.assessment.projection.noise import Draws, Reals
 from leadline.studies.assessment.projection.watching import WatchedIndex
@@ -49,14 +49,16 @@ def simulate(
 def _tally(inputs: Inputs, levels: Floats, seed: int, tallies: Tallies) -> None:
     projection, replicates = inputs.projection, inputs.replicates
     model, starts, work = inputs.model(), inputs.starts(), inputs.workspace()
-    optional = inputs.compensation(), inputs.continuous(), inputs.exposure()
+    compensation, exposure = inputs.compensation(), inputs.exposure()
     rule, tests, years = inputs.rule(levels), inputs.tests(), len(projection.years)
     for chosen, first_trial, blocks in _calls(projection, replicates, len(levels)):
         numbers = np.array(replicates.replicate[chosen], np.int64)
         draws = Draws(seed, numbers, first_trial, blocks, years, WIDTH, inputs.dtype)
         project(
             model,
-            *optional,
+            compensation,
+            inputs.stepping.steps(chosen, draws) if inputs.stepping else None,
+            exposure,
             rule,
             inputs.ramp(chosen),
             inputs.trend(chosen),
@@ -95,8 +97,10 @@ def _calls(
     projection: Projection, replicates: OperatingModels, levels: int
 ) -> Iterator[tuple[slice, int, int]]:
     """The replicates, the first trial and the number of blocks of each call."""
-    draws = len(projection.years) * WIDTH
-    work = draws * levels * replicates.shared.gears.selectivity.size
+    draws, stock = len(projection.years) * WIDTH, replicates.shared
+    work = draws * levels * stock.gears.selectivity.size * (STEPS_EFFORT if stock.has_steps else 1)
+    if stock.calendar and stock.calendar.variation:  # fewer calls matter more than the cache
+        draws += sum(each.size for each in stock.traits.values()) * WIDTH // 8
     most = max(1, min(_DRAWS_PER_CALL // draws, _CLASS_YEARS_PER_CALL // work))
     blocks = ceil(projection.trials / WIDTH)
     together = max(1, most // blocks)

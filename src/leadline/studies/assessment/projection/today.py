@@ -33,6 +33,8 @@ class Today:
     @cached_property
     def multiplier(self) -> float:
         """What they caught over what they recorded, in the last year that they fished."""
+        if self.settings.source:
+            return 1.0
         catches = [fleet.catch for fleet in self.settings.fleets.values()]
         factors = np.array([1 if catch == "none" else catch.multiplier or 1 for catch in catches])
         catch_t = self.fishery.catch_t * self.fleets[:, None]

@@ -8,10 +8,13 @@ from numpy.typing import NDArray
 
 from leadline.core.arrays import Arrays, Floats
 from leadline.core.identity import digest, model_version
+from leadline.population.calendar import Calendar
 from leadline.population.operating_models import OperatingModels
 from leadline.population.stock import Stock
-from leadline.studies.assessment.projection.design import Outcomes, Projection
-from leadline.studies.assessment.projection.histograms import BINS, QUANTITIES, Histograms
+from leadline.studies.assessment.projection.census import Census
+from leadline.studies.assessment.projection.design import STEPS_EFFORT, Outcomes, Projection
+from leadline.studies.assessment.projection.histograms import Histograms
+from leadline.studies.assessment.projection.solving import solve_aim, with_solution
 from leadline.studies.assessment.projection.watching import WatchedStock
 from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, Piece, cover
@@ -20,14 +23,24 @@ from leadline.sweep.unit import Unit
 _SAMPLED = ("total_biomass_t", "mature_biomass_t", "catch_set_t", "harvest_rate_set")
 KEPT = (*_SAMPLED, "spawning_output", "catch_t", "harvest_rate")
 """What is kept of each trial on request, in the kernel's order."""
+_COUNTED = (*KEPT, "recruits", "mean_biomass", "landings", "discards")
 
 SAMPLED_OF_EACH, SAMPLED_OF_ONE = 16, 8192
 """The trials behind the percentiles: of each of several replicates, or of a single one."""
 
 _MOST_VALUES = 16_000_000
 """In one unit's traces and counts."""
-_CONTINUOUS_EFFORT = 12
 _SECONDS_PER_CLASS_YEAR = 1.4e-10
+
+
+def solving_unit(projection: Projection, source: ModelUnits, seed: int) -> Unit | None:
+    """For a rule that has an aim, which is judged on all the replicates together."""
+    if (aim := projection.rule.aim) is None:
+        return None
+    identity = digest(projection, source.identity, source.count, seed, model_version("assessment"))
+    seconds = 20 * len(aim.chances) * source.count * seconds_each(projection, source.shared)
+    arguments, inputs = (projection, source.shared, source.count, seed), source.keys
+    return Unit(f"solution/{identity}", solve_aim, arguments, inputs, seconds)
 
 
 def projection_work(
@@ -35,8 +48,10 @@ def projection_work(
 ) -> list[tuple[Piece, Unit]]:
     """Each unit's result loads with `Outcomes.from_arrays`."""
     sampled = min(projection.trials, SAMPLED_OF_ONE if source.count == 1 else SAMPLED_OF_EACH)
-    sampled *= projection.has_percentiles
-    identity = digest(projection, source.identity, seed, sampled, model_version("assessment"))
+    sampled = projection.trials if projection.census else sampled * projection.has_percentiles
+    solved = tuple(unit.key for unit in [solving_unit(projection, source, seed)] if unit)
+    version = model_version("assessment")
+    identity = digest(projection, source.identity, solved, seed, sampled, version)
     years, seconds = len(projection.years), seconds_each(projection, source.shared)
     traced_trials, traced_rows = _traced(projection, sampled)
     values = years * (traced_trials * traced_rows + len(projection.criteria.tests))
@@ -52,7 +67,7 @@ def projection_work(
     for piece in pieces:
         cells = len(piece.replicates) * len(piece.levels)
         arguments = (projection, source.shared, piece.replicates, piece.levels, seed, sampled)
-        inputs, size = source.keys_for(piece.replicates), _size(projection, piece)
+        inputs, size = source.keys_for(piece.replicates) + solved, _size(projection, piece)
         work.append(
             (piece, Unit(piece.key, project_piece, arguments, inputs, cells * seconds, size))
         )
@@ -70,6 +85,8 @@ def project_piece(
 ) -> Arrays:
     from leadline.studies.assessment.projection.simulate import simulate
 
+    if projection.rule.aim:
+        projection, stored = with_solution(projection, stored[-1]), stored[:-1]
     replicates, level = OperatingModels.gather(shared, stored, wanted), np.array(levels)
     tallies = simulate(projection, replicates, level, seed, *_traced(projection, sampled))
     events, years = list(projection.criteria.events), len(projection.years)
@@ -96,9 +113,9 @@ def project_piece(
     ).arrays()
     if sampled:
         sample = _as_assessed(projection, replicates, level, seed, tallies.traces, sampled)
-        arrays |= Histograms.of_traces(sample, sampled, replicates).arrays()
+        arrays |= _histograms(projection).of_traces(sample, sampled, replicates)
     if projection.keep_trials:
-        arrays["trials"] = tallies.traces
+        arrays["trials"] = np.ascontiguousarray(tallies.traces[..., : len(KEPT), :])
     return arrays
 
 
@@ -118,18 +135,16 @@ def _as_assessed(
     from leadline.kernels.projection.layout import QUOTA, QUOTA_RATE
     from leadline.studies.assessment.projection.simulate import simulate
 
-    rule, noise, year = projection.rule, projection.noise, projection.rule.first_response
+    rule, year = projection.rule, projection.rule.first_response
     if not (isinstance(rule.watches, WatchedStock) and rule.watches.sigma):
         return traces
     short = replace(
-        projection,
+        projection.until(year),
         rule=replace(rule, watches=replace(rule.watches, sigma=0.0)),
-        noise=replace(noise, recruitment_shift=noise.recruitment_shift[: year + 1]),
-        years=projection.years[: year + 1],
         trials=sampled,
     )
     exact = simulate(short, replicates, levels, seed, sampled, len(_SAMPLED)).traces
-    sample, rows = traces[..., : len(_SAMPLED), :sampled], slice(QUOTA, QUOTA_RATE + 1)
+    sample, rows = traces[..., :sampled], slice(QUOTA, QUOTA_RATE + 1)
     sample = sample.copy() if projection.keep_trials else sample
     sample[:, :, year, rows] = exact[:, :, year, rows]
     return sample
@@ -137,14 +152,20 @@ def _as_assessed(
 
 def _traced(projection: Projection, sampled: int) -> tuple[int, int]:
     """How many trials and quantities the kernel traces."""
+    if projection.census:
+        return projection.trials, len(_COUNTED)
     return (projection.trials, len(KEPT)) if projection.keep_trials else (sampled, len(_SAMPLED))
+
+
+def _histograms(projection: Projection) -> type[Histograms]:
+    return Census if projection.census else Histograms
 
 
 def seconds_each(projection: Projection, stock: Stock) -> float:
     """For one replicate at one level."""
     fleets, classes = stock.gears.selectivity.shape
     effort = (classes * fleets + 5) * (1 if projection.precision == "single" else 2)
-    effort *= _CONTINUOUS_EFFORT if stock.is_continuous else 1
+    effort *= STEPS_EFFORT * len((stock.calendar or Calendar()).durations) if stock.has_steps else 1
     trial_years = ceil(projection.trials / 64) * 64 * len(projection.years)
     return float(trial_years * effort * _SECONDS_PER_CLASS_YEAR)
 
@@ -154,5 +175,8 @@ def _size(projection: Projection, piece: Piece) -> int:
     years = len(projection.years)
     kept = 2 * 4 * len(KEPT) * projection.trials * projection.keep_trials
     each = years * (len(projection.criteria.names) + kept) + 32
-    histograms = len(QUANTITIES) * years * BINS // 2 * projection.has_percentiles
+    kind = _histograms(projection)
+    each += 12 * years * len(kind.QUANTITIES) * bool(projection.census)
+    histograms = len(kind.QUANTITIES) * years * kind.BINS * projection.has_percentiles
+    histograms = histograms * 4 if projection.census else histograms // 2
     return len(piece.levels) * (len(piece.replicates) * each + histograms)

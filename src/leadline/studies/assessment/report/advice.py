@@ -4,16 +4,18 @@ from dataclasses import replace
 
 from leadline.core.formatting import down_to_error, exact, number, percent
 from leadline.report import common
-from leadline.report.parts import Choice, KeyNumber, Part, Row
+from leadline.report.parts import Choice, KeyNumber, Part, Row, Table
 from leadline.results.finished import STATUS, advice_on
 from leadline.results.tidy import records
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.advice.options import next_catch_text
+from leadline.studies.assessment.advice.planned import year_by_year
 from leadline.studies.assessment.projection.design import RATE_UNITS
 from leadline.studies.assessment.report.curves import advice_figure
 from leadline.studies.assessment.report.fan import history_figure
 from leadline.studies.assessment.report.options import options_table
 from leadline.studies.assessment.report.view import Strategy, View
+from leadline.studies.assessment.tables import TABLES
 
 _MAX_STRATEGIES = 3
 
@@ -22,10 +24,12 @@ def advice_parts(view: View) -> list[Part]:
     keys = [
         _marked(view, key, advice_on(strategy.name), strategy.leader)
         for strategy in view.strategies[:_MAX_STRATEGIES]
-        for key in _next_catch(view, strategy) or _safe_level(view, strategy)
+        for key in _solved(view, strategy)
+        or _next_catch(view, strategy)
+        or _safe_level(view, strategy)
     ]
     keys += [_marked(view, _status(view), STATUS, view.base), *_todays_catch(view)]
-    figures = {s.title: [*options_table(view, s), advice_figure(view, s)] for s in view.strategies}
+    figures = {s.title: _outlook(view, s) for s in view.strategies}
     parts: list[Part] = [Row(keys), *common.warnings(view.results, view.aside)]
     parts += common.advice(view.results)
     if others := common.warned(view.results, view.aside):
@@ -45,13 +49,40 @@ def _marked(view: View, key: KeyNumber, subject: str, scenario: str) -> KeyNumbe
 
 def _status(view: View) -> KeyNumber:
     kind = view.quantity.partition("_")[0]
-    now = records(view.rows("history", scenario=view.base, quantity=f"{kind}_depletion"))[-1]
-    detail = "of unfished" + f", in scenario {view.base}" * view.has_several
+    name = "spawning_output" if kind == "spawning" else f"{kind}_biomass"
+    quantity = f"{kind}_depletion" if view.has_a_past else name
+    now = records(view.rows("history", scenario=view.base, quantity=quantity))[-1]
+    shown = percent if view.has_a_past else number
+    detail = "of unfished" if view.has_a_past else "tonnes"
+    detail += f", in scenario {view.base}" * view.has_several
     detail += ", posterior median" * (view.base in view.medians)
     if now["lower"] < now["upper"]:
-        detail += f" (95% interval {percent(now['lower'])} to {percent(now['upper'])})"
-    label = f"{kind.capitalize()} biomass in {view.years[now['year']]}"
-    return KeyNumber(label, percent(now["estimate"]), detail)
+        detail += f" (95% interval {shown(now['lower'])} to {shown(now['upper'])})"
+    label = f"{TABLES['history'][name].title} in {view.years[now['year']]}"
+    return KeyNumber(label, shown(now["estimate"]), detail)
+
+
+def _solved(view: View, strategy: Strategy) -> list[KeyNumber]:
+    """What is projected, of all that the file asked to have solved."""
+    rows = records(view.rows("solved_harvest", scenario=view.base, strategy=strategy.name))
+    for row in rows[-1:]:
+        chance, year = percent(row["chance_reached"]), view.years[row["year"]]
+        if row["solved_for"] == "F":
+            detail = f"for a {chance} chance of the target in {year}"
+            return [KeyNumber("Rebuilding F", number(row["value"]), detail)]
+        detail = f"for a {chance} chance of an F above {exact(row['threshold'])}"
+        return [KeyNumber(f"Quota for {year}", f"{number(row['value'], 4)} t", detail)]
+    return []
+
+
+def _outlook(view: View, strategy: Strategy) -> list[Part]:
+    """A file's own harvest has no levels to choose from."""
+    if strategy.rule != "as_imported" or len(strategy.levels) > 1:
+        return [*options_table(view, strategy), advice_figure(view, strategy)]
+    events = "; ".join(f"{event.name}: {event.description}" for event in view.events)
+    caption = f"Medians, and the probability P of each event. {events}."
+    years = year_by_year(view.results.tables, strategy.leader, strategy.name)
+    return [Table("Year by year", years, caption)]
 
 
 def _next_catch(view: View, strategy: Strategy) -> list[KeyNumber]:

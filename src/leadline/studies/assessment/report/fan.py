@@ -7,12 +7,14 @@ from leadline.report.charts import Spec, amount, layer, layers, picked, tooltip
 from leadline.report.figure import Figure, Picker
 from leadline.results.tidy import where
 from leadline.scenarios.scenario import ENSEMBLE
+from leadline.studies.assessment.projection.percentiles import PERCENTILES
 from leadline.studies.assessment.report.view import Strategy, View, thinned
 from leadline.studies.assessment.tables import TABLES
 
-_PROJECTED = TABLES["percentiles"].headings(TABLES["percentiles"].quantities)
-QUANTITIES = {name: title for name, title in _PROJECTED.items() if not name.endswith("_set")}
+_OF_THE_STOCK = "mature_depletion spawning_depletion total_depletion mature_biomass spawning_output"
+QUANTITIES = TABLES["percentiles"].headings(f"{_OF_THE_STOCK} total_biomass")
 """Those of the stock, which its history has too."""
+_PROJECTED = QUANTITIES | TABLES["percentiles"].headings("catch_set harvest_rate_set")
 _MAX_ROWS = 80_000  # about 3 MB of page
 _MAX_LEVELS = 41
 _MAX_YEARS = 40
@@ -83,6 +85,13 @@ def fan_chart(view: View) -> list[Figure]:
     return [Figure("fan", "History and projection", spec, data, caption, pickers)]
 
 
+def of_the_stock(history: pd.DataFrame) -> pd.DataFrame:
+    """Spawning output is shown only where it stands in for mature biomass."""
+    has_mature = history["scenario"].isin(where(history, quantity="mature_biomass")["scenario"])
+    is_spare = has_mature & history["quantity"].isin(["spawning_output", "spawning_depletion"])
+    return history[history["quantity"].isin(list(QUANTITIES)) & ~is_spare]
+
+
 def quantity_picker(view: View) -> Picker:
     return Picker("quantity", "Quantity", [QUANTITIES[view.quantity]])
 
@@ -107,8 +116,7 @@ def _history_layers(x: Spec, y: Spec, ink: str) -> list[Spec]:
 
 
 def _history(view: View) -> pd.DataFrame:
-    rows = view.rows("history")
-    rows = rows[rows["quantity"].isin(list(QUANTITIES))]
+    rows = of_the_stock(view.rows("history"))
     history = view.labelled(rows, "year", "estimate", "lower", "upper")
     return history.assign(quantity=rows["quantity"].map(QUANTITIES))
 
@@ -136,6 +144,7 @@ def _members(view: View, history: pd.DataFrame) -> pd.DataFrame:
 
 def _projection(view: View) -> pd.DataFrame:
     rows = view.rows("percentiles")
+    rows = rows[rows["quantity"].isin(list(_PROJECTED))]
     years = sorted(rows["year"].unique().tolist())
     if len(years) > _MAX_YEARS:
         ends = {years[0], *rows.groupby("scenario")["year"].max()}
@@ -150,7 +159,7 @@ def _projection(view: View) -> pd.DataFrame:
         kept = {v: strategy.level_label(v) for v in thinned(levels, most, [_first_level(strategy)])}
         its_rows = its_rows[its_rows["level"].isin(list(kept))]
         parts.append(
-            view.labelled(its_rows, "year", *TABLES["percentiles"].columns).assign(
+            view.labelled(its_rows, "year", *PERCENTILES).assign(
                 strategy=strategy.title,
                 level=its_rows["level"].map(kept),
                 quantity=its_rows["quantity"].map(_PROJECTED),

@@ -32,9 +32,13 @@ def fit_parts(view: View) -> list[Part]:
     )
     if len(view.rows("convergence")) and not view.medians:
         caption += " With MCMC the interval is the posterior's, and need not hold the best fit."
-    parts.append(Table("Parameters", _estimates(view, "fits", _PARAMETERS), caption))
+    if len(view.rows("fits")):
+        parts.append(Table("Parameters", _estimates(view, "fits", _PARAMETERS), caption))
     parts += _further(view)
-    if len(points := _estimates(view, "reference_points", _REFERENCE_POINTS | _proxies(view))):
+    titles = _REFERENCE_POINTS | _proxies(view)
+    if not view.has_mature_biomass(view.base):
+        titles |= TABLES["reference_points"].headings("spawning_output_at_msy")
+    if len(points := _estimates(view, "reference_points", titles)):
         caption = (
             f"{key} MSY is the maximum sustainable yield. The crash rate would empty the "
             "stock in time, and is missing where no allowed rate would."

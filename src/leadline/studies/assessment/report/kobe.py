@@ -19,6 +19,9 @@ _QUADRANTS = [
 
 def kobe_plot(view: View) -> list[Figure]:
     """Nothing if no scenario has an MSY."""
+    if not view.has_a_past:
+        return []
+    adults = "Mature biomass" if view.has_mature_biomass(view.base) else "Spawning output"
     biomass = view.rows("history", quantity="biomass_over_msy")
     rate = view.rows("history", quantity="harvest_rate_over_msy")
     rows = biomass.merge(rate, on=["scenario", "year"], suffixes=("", "_rate"))
@@ -28,7 +31,7 @@ def kobe_plot(view: View) -> list[Figure]:
     values = ["estimate", "estimate_rate", "lower", "upper", "lower_rate", "upper_rate"]
     path = view.labelled(rows, "year", *values).assign(label=rows["year"].map(view.years))
     last = path.drop_duplicates("scenario", keep="last")
-    x = amount("estimate", "Mature biomass / its value at MSY", nice=False)
+    x = amount("estimate", f"{adults} / its value at MSY", nice=False)
     y = amount("estimate_rate", "Harvest rate / its value at MSY", nice=False)
     left, right = ({"field": name} for name in ("left", "right"))
     tips = tooltip(label="Year", estimate=("Biomass", ".2f"), estimate_rate=("Harvest rate", ".2f"))

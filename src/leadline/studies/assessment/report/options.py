@@ -22,6 +22,7 @@ def options_table(view: View, strategy: Strategy) -> list[Part]:
     titles = unique_titles({event.name: event.title for event in view.events})
     spec, lines = TABLES["catch_options"], []
     is_catch = all(row["catch_t"] == row["level"] for row in rows)
+    adults = "mature_biomass_t" if pd.isna(rows[0].get("spawning_output")) else "spawning_output"
     for row in rows:
         is_safe = row["advised"] and strategy.safe
         level = (
@@ -33,7 +34,7 @@ def options_table(view: View, strategy: Strategy) -> list[Part]:
             else number(row["catch_t"]),
             "catch_change": _change(row["catch_change"]),
             "harvest_rate": number(row["harvest_rate"], 2),
-            "mature_biomass_t": number(row["mature_biomass_t"]),
+            adults: number(row[adults]),
             "biomass_change": _change(row["biomass_change"]),
         }
         line = {} if is_catch else {strategy.axis_title: level}

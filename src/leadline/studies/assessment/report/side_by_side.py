@@ -11,7 +11,7 @@ from leadline.report.parts import Choice, Part
 from leadline.report.ranking import ranking
 from leadline.results.tidy import where
 from leadline.scenarios.sensitivity.response import ROUNDING
-from leadline.studies.assessment.report.fan import QUANTITIES, quantity_picker
+from leadline.studies.assessment.report.fan import QUANTITIES, of_the_stock, quantity_picker
 from leadline.studies.assessment.report.view import Strategy, View
 
 _BINS = 30
@@ -42,12 +42,13 @@ def _ranking(view: View) -> list[Part]:
         f"safe_catch:{s.name}": (f"{s.safe_name}, {s.title}" if several else s.safe_name, s.unit)
         for s in view.strategies
     }
-    known = safe | {"stock_status": ("Stock status", "mature biomass as a share of unfished")}
+    adults = "mature biomass" if view.has_mature_biomass(view.base) else "spawning output"
+    known = safe | {"stock_status": ("Stock status", f"{adults} as a share of unfished")}
     return ranking(view.results, lambda name: known.get(name, (name, "")), first=safe)
 
 
 def _latest(history: pd.DataFrame) -> pd.DataFrame:
-    rows = history[history["quantity"].isin(list(QUANTITIES))]
+    rows = of_the_stock(history)
     return rows[rows["year"] == rows.groupby("scenario")["year"].transform("max")]
 
 
@@ -117,7 +118,7 @@ def _design_spread(view: View) -> list[Figure]:
     latest = _latest(tables["history"])
     outcomes = {
         QUANTITIES[name]: where(latest, quantity=name).set_index("scenario")["estimate"]
-        for name in ("mature_depletion", "total_depletion")
+        for name in ("mature_depletion", "spawning_depletion", "total_depletion")
     }
     for strategy in view.strategies if "safe_catch" in tables else []:
         rows = where(tables["safe_catch"], strategy=strategy.name)

@@ -14,6 +14,7 @@ from leadline.report.figure import Picker
 from leadline.results.finished import Results
 from leadline.results.tidy import records, where, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
+from leadline.studies.assessment.projection.build import IN_PLACE_OF_MATURE
 from leadline.studies.assessment.projection.design import LEVEL_NAMES, RATE_UNITS
 
 MAX_SCENARIOS = 30
@@ -129,18 +130,36 @@ class View:
 
     def thresholds(self, scenario: str) -> list[tuple[str, float, str]]:
         """The quantity, value and name of each event that is a fixed line on a plot of biomass."""
-        lines = []
+        lines, stands_in = [], not self.has_mature_biomass(scenario)
         for name, event in self.settings(scenario).get("events", {}).items():
-            kind, _, measure = event.get("quantity", "").partition("_")
-            if measure == "biomass" and event.get("of") in (None, "unfished"):
+            quantity = event.get("quantity", "")
+            quantity = IN_PLACE_OF_MATURE.get(quantity, quantity) if stands_in else quantity
+            shown = ("total_biomass", "spawning_output" if stands_in else "mature_biomass")
+            if quantity in shown and event.get("of") in (None, "unfished"):
                 value = next(event[key] for key in _COMPARISONS if key in event)
-                lines.append((f"{kind}_{'depletion' if 'of' in event else measure}", value, name))
+                depletion = f"{quantity.partition('_')[0]}_depletion"
+                lines.append((depletion if "of" in event else quantity, value, name))
         return lines
+
+    def has_mature_biomass(self, scenario: str) -> bool:
+        """If not, spawning output stands in for it."""
+        name = self.base if scenario == ENSEMBLE else scenario
+        return bool(len(self.rows("history", scenario=name, quantity="mature_biomass")))
+
+    @cached_property
+    def has_a_past(self) -> bool:
+        return bool(len(self.rows("history", scenario=self.base, quantity="harvest_rate")))
+
+    @cached_property
+    def is_imported(self) -> bool:
+        return "source" in self.settings(self.base)
 
     @cached_property
     def quantity(self) -> str:
         """The measure of the stock that is shown first: the one that an event watches."""
-        return next((line[0] for line in self.thresholds(self.base)), "mature_depletion")
+        usual = "mature_depletion" if self.has_mature_biomass(self.base) else "spawning_depletion"
+        usual = usual if self.has_a_past else "mature_biomass"
+        return next((line[0] for line in self.thresholds(self.base)), usual)
 
     @property
     def has_several(self) -> bool:
@@ -161,7 +180,7 @@ class View:
     def estimate(self) -> str:
         """What the tables' estimates are, for a caption."""
         if not self.medians:
-            return "best fit"
+            return "estimate" if self.is_imported else "best fit"
         mixed = self.medians != set(self.rows("history")["scenario"])
         return "posterior median" + " (or best fit, where no posterior was sampled)" * mixed
 

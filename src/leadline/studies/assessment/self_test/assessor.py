@@ -61,7 +61,9 @@ class Assessor:
         projections = {
             name: replace(
                 each,
-                rule=read_rule(self.scenario, name, problem.fishery, problem.indices, each.years),
+                rule=read_rule(
+                    self.scenario, name, problem.stock, problem.fishery, problem.indices, each.years
+                ),
                 criteria=criteria,
             )
             for name, each in self.projections.items()

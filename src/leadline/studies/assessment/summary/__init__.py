@@ -9,6 +9,7 @@ from leadline.results.finished import Finding, advice_on
 from leadline.results.tidy import stack, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.study import Study
+from leadline.studies.assessment.advice.planned import missed_aims, solved_table
 from leadline.studies.assessment.advice.sentences import Advice, future_msy_t
 from leadline.studies.assessment.advice.tables import kobe_matrix
 from leadline.studies.assessment.case import Work, stocks_alone
@@ -45,6 +46,12 @@ def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -
             ensemble.add(projected, msy_t)
             parts.append(projected.tables(scenario.name, scenario.settings))
             findings += projected.warnings(scenario.name)
+            if unit := work.solutions.get(strategy):
+                labels = {"scenario": scenario.name, "strategy": strategy}
+                solved = solved_table(labels, work.case.projections[strategy], read(unit.key))
+                parts.append({"solved_harvest": solved})
+                texts, subjects = missed_aims(solved), (advice_on(strategy),)
+                findings += [Finding("warning", scenario.name, text, subjects) for text in texts]
             doubts[scenario.name, strategy] = list(projected.doubts(msy_t))
             if response := projected.response(units[strategy]):
                 responses[scenario.name][f"safe_catch:{strategy}"] = response

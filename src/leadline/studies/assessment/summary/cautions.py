@@ -25,7 +25,13 @@ def _on_risks(projected: list[Work]) -> Iterator[str]:
             "The best fit alone is projected. These risks leave out how uncertain the fit itself "
             "is, so they look surer than they are. Use replicates before setting a catch."
         )
-    if any(not work.case.source.is_uncertain for work in projected):
+    certain = [work.case for work in projected if not work.case.source.is_uncertain]
+    if any(case.scenario.settings.source for case in certain):
+        yield (
+            "The source gives one stock alone, which is taken as known exactly, so the risks look "
+            "surer than they are."
+        )
+    elif certain:
         yield (
             "Where every parameter is fixed, the stock is taken as known exactly, so the risks "
             "look surer than they are."
@@ -35,7 +41,7 @@ def _on_risks(projected: list[Work]) -> Iterator[str]:
         work.replicates.count * projection.trials
         for work in projected
         for projection in work.case.projections.values()
-        if projection.noise.is_random
+        if projection.noise.is_random or work.case.source.stock.is_random
     ]
     if futures and min(futures) < _FEWEST_FUTURES:
         yield (

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from leadline.core.formatting import exact, number
+from leadline.core.formatting import number
 from leadline.population.reference_points import ReferencePoints
 from leadline.population.references import Steady
 from leadline.results.finished import MSY, Finding, advice_on
@@ -22,9 +22,10 @@ def msy_on_the_cap(
     is_estimate = not case.source.chains and best.harvest_rate_at_msy[0] >= cap
     if is_estimate or capped.mean() > MANY_ON_THE_CAP:
         where = "" if is_estimate else f" in {capped.sum():,} of {len(capped):,} replicates"
+        limit = "that limit" if case.scenario.settings.source else "model.max_harvest_rate"
         text = (
-            f"Yield still rises at the highest harvest rate allowed, {exact(cap)}{where}. MSY, and "
-            "all that is measured against it, is set by model.max_harvest_rate and not by the "
+            f"Yield still rises at the highest harvest rate allowed, {number(cap)}{where}. MSY, "
+            f"and all that is measured against it, is set by {limit} and not by the "
             "stock. Use reference points that are shares of the unfished stock."
         )
         subjects = (MSY, *map(advice_on, _strategies_on_msy(case)))

@@ -12,7 +12,7 @@ from leadline.population.reference_points import ReferencePoints
 from leadline.results.intervals import estimates
 from leadline.results.tidy import tidy
 from leadline.scenarios.sensitivity import Response
-from leadline.studies.assessment.case import Work
+from leadline.studies.assessment.case import Case, Work
 from leadline.studies.assessment.source import Source, SourceSummary
 from leadline.studies.assessment.summary.msy import msy_on_the_cap
 from leadline.studies.assessment.summary.points import (
@@ -42,15 +42,26 @@ def summarise_past(work: Work, read: Read) -> tuple[SourceSummary, Response]:
         "history": _history(name, source.fishery.years[0], series, sampled, source.chains),
         "reference_points": reference_table(name, of_best, of_sample, source.chains),
     }
-    if not work.case.scenario.design:
+    tables = {name: _without_unknowns(work.case, table) for name, table in tables.items()}
+    if source.fishery.is_known and not work.case.scenario.design:
         axes = {"scenario": name, "fleet": source.stock.gears.names, "year": source.fishery.years}
         tables["catches"] = tidy(
             axes, catch_t=source.fishery.catch_t, future_share=source.shares[:, None]
         )
     status = Response.mean_of((sampled or series)["mature_depletion"][:, -1].copy(), source.chains)
+    if not source.stock.has_equilibrium:
+        status = Response.absent("its source has no unfished stock")
     findings = [*own.findings, *msy_on_the_cap(work.case, best, points)]
     findings += unsound_points(work.case, of_sample or of_best)
     return replace(own, tables=own.tables | tables, findings=findings), status
+
+
+def _without_unknowns(case: Case, table: pd.DataFrame) -> pd.DataFrame:
+    source = case.source
+    lacking = [quantity for quantity in table["quantity"].unique() if case.lacks(quantity)]
+    if "year" in table and not source.fishery.is_known:
+        table = table[table["year"] > source.fishery.years[-1]]
+    return table[~table["quantity"].isin(lacking)] if lacking else table
 
 
 def _series(source: Source, models: OperatingModels, points: ReferencePoints) -> dict[str, Floats]:
@@ -79,7 +90,10 @@ def _like_for_like(
 ) -> Floats:
     """Each year's fishing over that at MSY. The `summed` rates will do for a lone fleet."""
     catch_t = source.fishery.catch_t
-    if np.count_nonzero(catch_t.any(axis=1) | (source.shares > 0)) < 2:
+    if (
+        np.count_nonzero(catch_t.any(axis=1) | (source.shares > 0)) < 2
+        or not source.fishery.is_known
+    ):
         return summed
     rates = fleet_rates(catch_t, models.exploitable_biomass_t[..., :-1]).swapaxes(1, 2)
     multiples = np.concatenate(

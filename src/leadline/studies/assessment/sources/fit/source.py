@@ -8,6 +8,7 @@ from leadline.population.stock import Gears
 from leadline.results.finished import Finding, findings_of
 from leadline.studies.assessment.fishery import catch_shares, read_fishery
 from leadline.studies.assessment.keys.study import AssessmentScenario
+from leadline.studies.assessment.projection.solving import Harvest
 from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.sources.fit.assumptions import (
     describe_assumptions,
@@ -33,6 +34,11 @@ from leadline.tables import Tables
 
 
 class FitSource:
+    recruitment_sigma = 0.0
+    known_until: int | None = None
+    harvest: Harvest | None = None
+    assumptions: tuple[str, ...] = ()
+
     def __init__(self, scenario: AssessmentScenario, tables: Tables) -> None:
         self.scenario, self.tables = scenario, tables
         self.stock, self.fishery = build_stock(scenario, tables), read_fishery(scenario, tables)
@@ -42,6 +48,7 @@ class FitSource:
         varies = problem.innovation_sigma[problem.earlier_cohorts :][: len(self.fishery.years)]
         self.residual_years = tuple(np.flatnonzero(varies).tolist())
         self.chains = chain_count(problem, scenario.settings.uncertainty)
+        self.replicates = scenario.settings.uncertainty.replicates
 
     def describe(self) -> list[Finding]:
         on_stock = describe_stock(self.scenario, self.tables, self.stock, self.fishery)

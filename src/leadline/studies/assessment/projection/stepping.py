@@ -1,0 +1,155 @@
+"""A year of steps, laid out for the kernel, with its draws. This imports numba."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from leadline.core.arrays import Arrays, Floats, aligned_zeros
+from leadline.kernels.draws import truncated_lognormal
+from leadline.kernels.projection import layout
+from leadline.kernels.year import NATURAL_MORTALITY
+from leadline.population.calendar import Calendar
+from leadline.population.recruitment import Curve, Recruitment
+from leadline.population.stock import BY_FISHERY
+from leadline.population.variation import Factor, over_years
+from leadline.studies.assessment.projection.noise import Draws, Reals
+
+if TYPE_CHECKING:
+    from leadline.studies.assessment.projection.inputs import Inputs
+
+_TOLERANCE = {"single": 1e-6, "double": 1e-11}
+_BASES = {"dead": layout.IN_DEAD_CATCH, "landings": layout.IN_LANDINGS, "rates": layout.IN_RATES}
+_CAPS = {
+    "harvest_rate": layout.ON_HARVEST_RATE,
+    "each_fleet": layout.ON_EACH_FLEET,
+    "each_age": layout.ON_EACH_AGE,
+}
+
+
+class Stepping:
+    def __init__(self, inputs: "Inputs") -> None:
+        self.inputs, self.stock = inputs, inputs.stock
+        self.calendar = self.stock.calendar or Calendar()
+        self.years = len(inputs.projection.years)
+        self.shares = self.calendar.split(inputs.shares, self.years)
+        self.fixed = np.stack([self.calendar.split(each) for each in inputs.fixed_targets], -1)
+        self.fisheries = np.flatnonzero(self.shares.any(axis=0) | self.fixed.any(axis=(0, 2)))
+        """Those that fish."""
+
+    def steps(self, chosen: slice, draws: Draws) -> layout.Steps:
+        """For these replicates and their trials."""
+        models, steps = self.inputs.replicates, self._constant
+        scales = np.ones((len(draws.replicates), 2))
+        if recruitment := self.calendar.recruitment:
+            output, r0 = recruitment.unfished
+            own = output / models.unfished_spawning_output[chosen], models.r0[chosen] / r0
+            scales = np.nan_to_num(np.column_stack(own), nan=1)
+            steps = steps._replace(multipliers=_multipliers(recruitment, draws))
+        if variation := self.calendar.variation:
+            trials = self.inputs.projection.trials
+            drawn = variation.traits(lambda factor: _drawn(factor, draws, trials))
+            traits, trait_rows = self._laid_out(drawn)
+            traits = np.ascontiguousarray(traits.swapaxes(0, 1), draws.dtype)
+            steps = steps._replace(
+                traits=traits, trait_rows=trait_rows, rows_per_block=traits.shape[1]
+            )
+        fixed = layout.table(layout.TARGET, self.fixed[chosen, self.fisheries].copy())
+        return steps._replace(fixed=fixed.reshape(len(scales), -1), scales=scales)
+
+    @cached_property
+    def _constant(self) -> layout.Steps:
+        inputs, calendar, year = self.inputs, self.calendar, self.inputs.year
+        recruitment, survey, traits = calendar.recruitment, inputs.survey, self.stock.traits
+        values, trait_rows = self._laid_out(traits)
+        edges = np.arange(len(calendar.durations) + 1) * year.fleets
+        basis = inputs.projection.rule.basis or ("dead",) * self.years
+        compensates = year.compensating * (year.form == NATURAL_MORTALITY)
+        unfished = np.nan_to_num(inputs.replicates.unfished_spawning_output).min()
+        return layout.Steps(
+            durations=np.array(calendar.durations),
+            edges=np.searchsorted(self.fisheries, edges),
+            offsets=self.fisheries * year.classes,
+            traits=inputs.reals(values),
+            trait_rows=trait_rows,
+            rows_per_block=0,
+            compensating=inputs.reals(year.natural_mortality * compensates),
+            shares=inputs.reals(self.shares[:, self.fisheries]),
+            basis=np.array([_BASES[each] for each in basis], np.int64),
+            fixed=layout.table(layout.TARGET, np.zeros(0)),
+            is_continuous=year.continuous,
+            has_discards="discarded_kg" in traits,
+            pools_discards="discarding" in traits,
+            cap=_CAPS[calendar.cap_on],
+            greatest_selectivity=float(traits["selectivity"].max()),
+            slack_t=calendar.slack_t,
+            tolerance=_TOLERANCE[inputs.projection.precision],
+            spawning_step=calendar.spawning_step,
+            before_spawning=over_years(calendar.before_spawning, self.years),
+            curves=layout.table(Curve._fields, np.array(recruitment.curves if recruitment else [])),
+            multipliers=np.zeros((0,) * 5, inputs.dtype),
+            scales=np.zeros((0, 2)),
+            extinct_below=float(layout.EXTINCT * unfished),
+            most_per_output=recruitment.most_per_output if recruitment else np.inf,
+            entries=layout.table(
+                layout.ENTRY, np.array(recruitment.entries if recruitment else [], np.int64)
+            ),
+            entry_shares=np.array(recruitment.shares if recruitment else []),
+            is_surveyed=survey is not None,
+            survey_time=np.nan if survey is None or survey.time is None else survey.time,
+            state=inputs.lanes(layout.STATE * len(self.fisheries)),
+            survivors=inputs.lanes(year.classes),
+            thinning=inputs.lanes(year.classes),
+        )
+
+    def _laid_out(self, traits: Arrays) -> tuple[Floats, layout.Table]:
+        """Traits [year, row, class, ...] along one axis, and where each year of each starts."""
+        parts, starts, used = [], np.zeros((self.years, len(layout.TRAITS)), np.int64), 0
+        placed: dict[tuple[int, bool], int] = {}
+        for name, values in traits.items():
+            column, rows = layout.TRAITS.index(name), self.stock.traits[name].shape[1]
+            if (twin := placed.setdefault((id(values), name in BY_FISHERY), column)) != column:
+                starts[:, column] = starts[:, twin]
+                continue
+            values = values[: self.years]
+            values = np.broadcast_to(values, (len(values), rows, *values.shape[2:]))
+            parts.append(values.reshape(-1, *values.shape[3:]))
+            by_year = np.arange(0, len(parts[-1]), len(parts[-1]) // len(values))
+            starts[:, column], used = used + over_years(by_year, self.years), used + len(parts[-1])
+        return np.concatenate(parts), layout.table(layout.TRAITS, starts)
+
+
+def _multipliers(recruitment: Recruitment, draws: Draws) -> Reals:
+    """[replicate, block, year, term, lane], each zero unless its model is the one picked."""
+    shape = (len(draws.replicates), draws.blocks, draws.years, len(recruitment.curves), draws.lanes)
+    found = aligned_zeros(shape, draws.dtype)
+    found[:] = over_years(recruitment.level, draws.years).astype(draws.dtype)[:, None, None]
+    picked = None
+    if recruitment.chances.shape[1] > 1:
+        ends = over_years(recruitment.chances, draws.years).cumsum(axis=1).T[:-1, :, None]
+        picked = sum(draws.uniform("recruitment model") > end for end in ends)
+    for term, multiplier in enumerate(recruitment.multipliers):
+        found[..., term, :] *= multiplier.sample(*draws.of(f"recruits {recruitment.model[term]}"))
+        if picked is not None:
+            found[..., term, :] *= picked == recruitment.model[term]
+    return found
+
+
+def _drawn(factor: Factor, draws: Draws, trials: int) -> Reals:
+    """[year, row, class, block, lane], with the blocks of all the replicates in turn."""
+    years, blocks = draws.years if factor.is_yearly else 1, len(draws.replicates) * draws.blocks
+    if factor.listed is not None:
+        trial = draws.first_trial + np.arange(draws.blocks * draws.lanes)
+        lines = (draws.replicates[:, None] * trials + trial) % len(factor.listed)
+        values = np.moveaxis(factor.listed[lines.reshape(blocks, -1)], (0, 1), (3, 4))
+        return factor.scaled(over_years(values, years), 2).astype(draws.dtype)
+    means = over_years(factor.means, years)
+    if not factor.is_random:
+        fixed = factor.scaled(means).astype(draws.dtype)[..., None, None]
+        return np.broadcast_to(fixed, (*means.shape, blocks, draws.lanes))
+    columns = np.broadcast_arrays(
+        means * np.exp(-(factor.sigma**2) / 2), factor.sigma, over_years(factor.inside, years)
+    )
+    drawn = draws.singles(factor.name, means.size).reshape(blocks, -1, draws.lanes)
+    truncated_lognormal(drawn, *(np.array(each, np.float32).ravel() for each in columns))
+    return factor.scaled(drawn.swapaxes(0, 1).reshape(*means.shape, blocks, -1), 2)
