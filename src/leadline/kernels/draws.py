@@ -48,11 +48,12 @@ def _fraction(bits: np.uint64) -> np.float32:
 def truncated_lognormal(
     values: Singles, medians: Singles, sigmas: Singles, inside: Singles
 ) -> None:
-    """Turn uniform `values` [block, row, lane] into median × exp(σ Φ⁻¹(u × inside)), by row."""
+    """Turn uniform `values` [block, ..., lane] into median × exp(σ Φ⁻¹(u × inside)), by row."""
     vectors = rows(values, WIDTH)
-    for number in range(values.size // WIDTH):
-        row = number % len(medians)
-        vectors[number] = exp(_quantile(vectors[number] * inside[row]) * sigmas[row]) * medians[row]
+    for first in range(0, values.size // WIDTH, len(medians)):
+        for row in range(len(medians)):
+            z = _quantile(vectors[first + row] * inside[row])
+            vectors[first + row] = exp(z * sigmas[row]) * medians[row]
 
 
 @inlined
@@ -61,8 +62,9 @@ def _quantile(p: Lanes) -> Lanes:
     q = p - 0.5
     r = 0.180625 - q * q
     central = q * (((r * 59.109374720 + 159.29113202) * r + 50.434271938) * r + 3.3871327179)
-    central /= ((r * 67.187563600 + 78.757757664) * r + 17.895169469) * r + 1
+    divisor = ((r * 67.187563600 + 78.757757664) * r + 17.895169469) * r + 1
     r = sqrt(-log(minimum(p, 1 - p))) - 1.6
     tail = ((r * 0.17023821103 + 1.3067284816) * r + 2.7568153900) * r + 1.4234372777
-    tail /= (r * 0.12021132975 + 0.73700164250) * r + 1
-    return where(abs(q) <= 0.425, central, where(q < 0, -tail, tail))
+    is_central = abs(q) <= 0.425
+    divisor = where(is_central, divisor, (r * 0.12021132975 + 0.73700164250) * r + 1)
+    return where(is_central, central, where(q < 0, -tail, tail)) / divisor

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from leadline.core.arrays import Floats, Ints, Singles
 from leadline.kernels.compiling import inlined, lean_kernel
+from leadline.kernels.lanes import at
 
 Codes = NDArray[np.int32]
 LEAST, GREATEST = range(2)
+_MOST = 2**31 - 1
 
 
 @lean_kernel
@@ -30,6 +32,7 @@ def count_bins(
 ) -> None:
     """Count quantities: `rows` of `values` [replicate, cell, row, trial], times their `scales`.
 
+    A row of −1 counts as all zeros.
     `counts` is [cell, quantity, bin], its last bin for values under `floors`, which like `scales`
     are [quantity, replicate]. `ranges` takes the least and greatest code of the rest, and `ties`
     how often each occurs. `codes` is `scratch` seen as integers.
@@ -39,8 +42,10 @@ def count_bins(
     """
     cells, quantities, bins = counts.shape
     trials = len(scratch) // len(values)
-    for cell in range(cells):
-        for quantity in range(quantities):
+    for cell, quantity in np.ndindex(cells, quantities):
+        ends, tied, tally = ranges[cell, quantity], ties[cell, quantity], counts[cell, quantity]
+        least, greatest = np.int32(_MOST), np.int32(0)
+        if rows[quantity] >= 0:
             for replicate in range(len(values)):
                 scale, floor = scales[quantity, replicate], floors[quantity, replicate]
                 given, into = values[replicate, cell, rows[quantity]], scratch[replicate * trials :]
@@ -48,46 +53,56 @@ def count_bins(
                     into[trial] = given[trial] * scale if given[trial] >= floor else 0
                 if moments is not None:
                     _measure(into[:trials], moments[cell, quantity, replicate])
-            least, greatest = np.int32(2**31 - 1), np.int32(0)
             for sample in range(len(codes)):
-                least = min(least, codes[sample] if codes[sample] else np.int32(2**31 - 1))
+                least = min(least, codes[sample] if codes[sample] else np.int32(_MOST))
                 greatest = max(greatest, codes[sample])
-            at_least = at_greatest = np.uint32(0)
-            for sample in range(len(codes)):
-                at_least += np.uint32(codes[sample] == least)
-                at_greatest += np.uint32(codes[sample] == greatest)
-            ends, tied, tally = ranges[cell, quantity], ties[cell, quantity], counts[cell, quantity]
-            ends[LEAST], ends[GREATEST] = least, greatest
-            tied[LEAST], tied[GREATEST] = at_least, at_greatest
-            if at_least == len(codes):  # as a constant catch is
-                tally[0] = at_least
-                if extremes is not None:
-                    bounds = extremes[cell, quantity, 0]
-                    bounds[LEAST], bounds[GREATEST] = 2**31 - 1 - least, greatest
-                continue
-            if not greatest:
-                tally[bins - 1] = len(codes)
-                continue
-            shift = 0
-            while (greatest >> shift) - (least >> shift) >= bins - 1:
-                shift += 1
-            first, last = least >> shift, np.uint64(bins - 1)
-            for code in codes:
-                # Zero falls before the first bin, and so wraps round to beyond the last.
-                its = min(np.uint64((code >> shift) - first), last)
-                tally[its] += 1
-                if extremes is not None:
-                    bounds = extremes[cell, quantity, its]
-                    bounds[LEAST] = max(bounds[LEAST], 2**31 - 1 - code)
-                    bounds[GREATEST] = max(bounds[GREATEST], code)
+        ends[LEAST], ends[GREATEST] = least, greatest
+        if not greatest:
+            tied[LEAST], tied[GREATEST], tally[bins - 1] = 0, len(codes), len(codes)
+            continue
+        at_least = at_greatest = np.uint32(0)
+        for sample in range(len(codes)):
+            at_least += np.uint32(codes[sample] == least)
+            at_greatest += np.uint32(codes[sample] == greatest)
+        tied[LEAST], tied[GREATEST] = at_least, at_greatest
+        shift = 0
+        while (greatest >> shift) - (least >> shift) >= bins - 1:
+            shift += 1
+        first, last = least >> shift, np.uint64(bins - 1)
+        is_constant = at_least == len(codes)  # as a constant catch is
+        tally[0] = (len(codes) - 1) * is_constant
+        counted = codes[: 1 if is_constant else len(codes)]
+        for sample in range(len(counted)):
+            # Zero falls before the first bin, and so wraps round to beyond the last.
+            tally[min(np.uint64((at(counted, sample) >> shift) - first), last)] += 1
+        if extremes is not None:
+            _bound(counted, shift, first, last, extremes[cell, quantity])
+
+
+@inlined
+def _bound(codes: Codes, shift: int, first: int, last: np.uint64, extremes: Codes) -> None:
+    for sample in range(len(codes)):
+        code = at(codes, sample)
+        its = min(np.uint64((code >> shift) - first), last)
+        extremes[its, LEAST] = max(extremes[its, LEAST], np.int32(_MOST - code))
+        extremes[its, GREATEST] = max(extremes[its, GREATEST], code)
 
 
 @inlined
 def _measure(values: Singles, moments: Floats) -> None:
-    """About the first value, so that a constant has no variance at all."""
-    first, summed, squared = np.float64(values[0]), 0.0, 0.0
-    for value in values:
-        summed += value - first
-        squared += (value - first) ** 2
-    mean = summed / len(values)
-    moments[0], moments[1] = first + mean, max(squared / len(values) - mean**2, 0.0)
+    """About the first value, so that a constant has no variance at all.
+
+    Four sums of each kind are kept, so that none waits for the last.
+    """
+    first, whole = np.float64(values[0]), len(values) // 4 * 4
+    summed = squared = (0.0, 0.0, 0.0, 0.0)
+    for start in range(0, whole, 4):
+        a, b = at(values, start) - first, at(values, start + 1) - first
+        c, d = at(values, start + 2) - first, at(values, start + 3) - first
+        summed = summed[0] + a, summed[1] + b, summed[2] + c, summed[3] + d
+        squared = squared[0] + a * a, squared[1] + b * b, squared[2] + c * c, squared[3] + d * d
+    total, total_squared = sum(summed), sum(squared)
+    for value in values[whole:]:
+        total, total_squared = total + (value - first), total_squared + (value - first) ** 2
+    mean = total / len(values)
+    moments[0], moments[1] = first + mean, max(total_squared / len(values) - mean**2, 0.0)

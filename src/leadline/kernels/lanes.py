@@ -272,6 +272,18 @@ def numbers_or_rows(typing: Any, array: Any, width: Any) -> Any:
 
 
 @primitive
+def keep_apart(typing: Any) -> Any:
+    """Stops the function that calls this from being copied into its callers, which is slow."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.function.attributes.discard("alwaysinline")  # inherited from an inlined caller
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return types.none(), emit
+
+
+@primitive
 def at(typing: Any, array: Any, index: Any) -> Any:
     """`array[index]` of a contiguous array, without the cost of allowing a negative index."""
 

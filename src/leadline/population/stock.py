@@ -109,9 +109,9 @@ class Stock:
         calendar, (fleets, classes) = self.calendar or Calendar(), self.gears.selectivity.shape
         names = ("natural_mortality", "weight_kg", "mature_weight_kg", "spawning_output")
         traits = {name: getattr(self, name)[None, None] for name in names}
-        traits["selectivity"] = self.gears.selectivity[None]
-        traits["landed_kg"] = self.gears.catch_weight_kg[None]
         steps = len(calendar.durations)
+        traits["selectivity"] = np.tile(self.gears.selectivity, (1, steps, 1))
+        traits["landed_kg"] = np.tile(self.gears.catch_weight_kg, (1, steps, 1))
         rows = dict.fromkeys(BY_FISHERY, steps * fleets) | {"natural_mortality": steps}
         return {
             name: np.broadcast_to(values, (len(values), rows.get(name, 1), classes))

@@ -71,7 +71,7 @@ class Variation:
         return {factor.name: factor for each in self.products.values() for factor in each}
 
     def traits(self, values: Callable[[Factor], NDArray[Any]] = Factor.typical) -> Arrays:
-        """From each factor's `values`, whose first axis is the year."""
+        """From each factor's `values`."""
         found = {name: values(factor) for name, factor in self.factors.items()}
         return {
             trait: reduce(np.multiply, (found[factor.name] for factor in factors))

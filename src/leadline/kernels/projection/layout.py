@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from leadline.core.arrays import Floats, Ints
+from leadline.core.arrays import Flags, Floats, Ints
 from leadline.kernels.lanes import REGISTER_BYTES, Lanes
 
 Reals = NDArray[np.floating[Any]]
@@ -36,10 +36,13 @@ SUMMED_CATCH, SUMMED_SHORTFALL, SUMMED_CHANGE, FIRST_CHANGE = range(15, 19)
 RISES_CAPPED, CUTS_CAPPED, FLEETS = range(19, 22)
 SUMS = FLEETS - SUMMED_CATCH
 
-# Each fishery's rows of `Steps.state`. SLOPE is that of −ln BIOMASS as the rates grow by PUSH.
-# FREE is the part of the WANTED rate that must rise if biomass falls. KEPT takes two rows.
+# Each fishery's rows of `Steps.state`. SLOPE is that of −ln BIOMASS as its step's rates grow by
+# PUSH. FREE is the part of the WANTED rate that must rise if biomass falls. KEPT takes two rows.
 RATE, PUSH, BIOMASS, SLOPE, WANTED, FREE, KEPT = range(7)
 STATE = KEPT + 2
+# The blocks of `Steps.by_class`. PRESENT are the fish that a step's rates act on, and DROPPED is
+# the share of them that is discarded.
+SURVIVORS, PRESENT, PRESENT_SLOPE, DROPPED, BLOCKS = range(5)
 IN_DEAD_CATCH, IN_LANDINGS, IN_RATES = range(3)
 ON_HARVEST_RATE, ON_EACH_FLEET, ON_EACH_AGE = range(3)
 
@@ -113,7 +116,7 @@ class Compensation(NamedTuple):
 class Steps(NamedTuple):
     """A year with continuous fishing, or with a `Calendar`. Only fisheries that fish are in it."""
 
-    durations: Floats
+    durations: Reals
     edges: Ints
     """[step + 1] where each step's fisheries start, and where the last one's stop."""
     offsets: Ints
@@ -125,6 +128,8 @@ class Steps(NamedTuple):
     rows_per_block: int
     compensating: Reals
     """[class] the natural mortality that falls with the stock."""
+    is_repeat: Flags
+    """[class] whether it always dies at the same rates as the one before."""
     shares: Reals
     """[year, fishery] of what the rule sets."""
     basis: Ints
@@ -134,6 +139,8 @@ class Steps(NamedTuple):
     is_continuous: bool
     has_discards: bool
     pools_discards: bool
+    has_mean: bool
+    """Whether the row MEAN is read. Only with one step."""
     cap: int
     greatest_selectivity: float
     slack_t: float
@@ -156,9 +163,7 @@ class Steps(NamedTuple):
     survey_time: float
     """The share of the year that has passed by then; NaN for the year's mean."""
     state: Reals
-    survivors: Reals
-    thinning: Reals
-    """[class, lane] the slope of −ln numbers, as the earlier steps' rates grow by PUSH."""
+    by_class: Reals
 
 
 class Now(NamedTuple):

@@ -1,7 +1,20 @@
 """Finding the rates that take a catch, where each fishery's biomass depends on them all."""
 
+import numpy as np
+
 from leadline.kernels.compiling import helper, inlined
-from leadline.kernels.lanes import Lanes, Mask, at, bits, full_like, maximum, minimum, rows, where
+from leadline.kernels.lanes import (
+    Lanes,
+    Mask,
+    at,
+    bits,
+    full_like,
+    keep_apart,
+    maximum,
+    minimum,
+    rows,
+    where,
+)
 from leadline.kernels.projection import layout
 from leadline.kernels.projection.layout import (
     BIOMASS,
@@ -20,7 +33,7 @@ from leadline.kernels.projection.layout import (
 )
 from leadline.kernels.projection.steps import fishing_of, live
 
-_ROUNDS_TOGETHER, _MOST_ROUNDS = 6, 400
+_ROUNDS_TOGETHER, _MOST_ROUNDS = 12, 400
 
 
 @helper
@@ -31,42 +44,46 @@ def settle(
 
     The year must have been lived once. Each round asks what rates the last one's biomasses want,
     and adds Newton's step along the rates in PUSH, on which 1 / biomass is nearly a straight line.
-    That is all the free ones at first. Fleets that fish different ages hard then take turns.
+    That is all of a step's free ones at first. Later, every other round pushes one alone, for
+    fleets that fish different ages hard.
     """
-    state, fisheries = rows(steps.state, WIDTH), len(steps.offsets)
-    moving = rate == rate
+    keep_apart()
+    state, moving = rows(steps.state, WIDTH), rate == rate
     for round in range(_MOST_ROUNDS):
-        capacity = _want(work, model, steps, now, amount, rate)
-        moved, pushed = ~(rate == rate), full_like(rate, 0)
-        gap = feedback = pushed
-        for row in range(0, STATE * fisheries, STATE):
-            miss = state[row + WANTED] - state[row + RATE]
-            moved |= abs(miss) > state[row + WANTED] * steps.tolerance
-            is_pushed = state[row + PUSH] > 0
-            pushed += state[row + PUSH]
-            gap += where(is_pushed, miss, 0)
-            feedback += where(is_pushed, state[row + FREE] * state[row + SLOPE], 0)
+        capacity, moved = _want(work, model, steps, now, amount, rate), ~(rate == rate)
+        for row in range(0, STATE * len(steps.offsets), STATE):
+            miss = abs(state[row + WANTED] - state[row + RATE])
+            moved |= miss > state[row + WANTED] * steps.tolerance
         moving &= moved
         if not bits(moving):
             break
-        step = maximum(gap / maximum(pushed - feedback, pushed * 0.01 + TRACE), -0.9)
-        turn = -1 if round < _ROUNDS_TOGETHER else round % (fisheries + 1) - 1
-        _move(model, steps, step, moving, turn)
-        live(work, model, steps, now)
+        for step in range(len(steps.durations)):
+            _move(model, steps, step, moving, round)
+        live(work, steps, now, np.bool_(False))
     return capacity
 
 
 @inlined
-def _move(model: Model, steps: Steps, step: Lanes, moving: Mask, turn: int) -> None:
-    state, most = rows(steps.state, WIDTH), model.max_harvest_rate
-    for fishery in range(len(steps.offsets)):
+def _move(model: Model, steps: Steps, step: int, moving: Mask, round: int) -> None:
+    """Set one step's RATE, and the PUSH of the next round."""
+    state, first, stop = rows(steps.state, WIDTH), at(steps.edges, step), at(steps.edges, step + 1)
+    pushed = gap = feedback = full_like(state[0], 0)
+    for row in range(STATE * first, STATE * stop, STATE):
+        is_pushed = state[row + PUSH] > 0
+        pushed += state[row + PUSH]
+        gap += where(is_pushed, state[row + WANTED] - state[row + RATE], 0)
+        feedback += where(is_pushed, state[row + FREE] * state[row + SLOPE], 0)
+    growth = maximum(gap / maximum(pushed - feedback, pushed * 0.01 + TRACE), -0.9)
+    are_together = round < _ROUNDS_TOGETHER or round % 2 == 1
+    for fishery in range(first, stop):
         row = STATE * fishery
         wanted, free = state[row + WANTED], state[row + FREE]
-        rate = wanted + free * maximum(state[row + SLOPE] * step, -0.9)
-        rate = minimum(rate, maximum(wanted, most))
-        push = rate * free / maximum(wanted, TRACE)
+        rate = wanted + free * maximum(state[row + SLOPE] * growth, -0.9)
+        rate = minimum(rate, maximum(wanted, model.max_harvest_rate))
+        has_turn = are_together or fishery == first + round // 2 % (stop - first)
+        push = rate * free * has_turn / maximum(wanted, TRACE)
         state[row + RATE] = where(moving, rate, state[row + RATE])
-        state[row + PUSH] = where(moving, push * (turn < 0 or turn == fishery), state[row + PUSH])
+        state[row + PUSH] = where(moving, push, state[row + PUSH])
 
 
 @inlined

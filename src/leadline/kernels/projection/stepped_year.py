@@ -1,5 +1,7 @@
 """A rule's catch, set and taken in a year of steps."""
 
+import numpy as np
+
 from leadline.kernels.compiling import inlined
 from leadline.kernels.lanes import Lanes, at, bits, full_like, maximum, rows, where
 from leadline.kernels.projection import layout
@@ -21,7 +23,7 @@ from leadline.kernels.projection.layout import (
 )
 from leadline.kernels.projection.quota import note_quota, rate_aimed_at, set_catch
 from leadline.kernels.projection.settling import settle
-from leadline.kernels.projection.steps import live, survey
+from leadline.kernels.projection.steps import live, survey, weighed_t
 
 
 @inlined
@@ -59,11 +61,15 @@ def fish_in_steps(
             note_quota(work, model, set_t, level, capacity)
         if not is_real:  # so that tracing changes no result
             _copy_rates(steps, layout.KEPT, RATE)
-            live(work, model, steps, now)
+            live(work, steps, now, np.bool_(False))
     if steps.is_surveyed:
         survey(work, model, steps, now)
-    for c in range(len(model.classes)):
-        numbers[c] = rows(steps.survivors, WIDTH)[c]
+    by_class, classes = rows(steps.by_class, WIDTH), len(model.classes)
+    if steps.has_mean:
+        weight_kg = at(steps.trait_rows, now.year).mean_weight_kg
+        measured[layout.MEAN] = weighed_t(steps, now, by_class, layout.PRESENT * classes, weight_kg)
+    for c in range(classes):
+        numbers[c] = by_class[c]
     for fishery in range(len(steps.offsets)):
         measured[FLEETS + 1 + fishery] = rows(steps.state, WIDTH)[STATE * fishery + RATE]
     return _record(work, steps, now)
@@ -77,7 +83,10 @@ def _begin(work: Workspace, model: Model, steps: Steps, now: Now) -> None:
         state[STATE * fishery + RATE] = state[STATE * fishery + PUSH] = 0
     for group in range(len(model.first_spawner) if len(steps.entries) and now.year else 0):
         rows(work.numbers, WIDTH)[at(model.edges, group)] = TRACE
-    live(work, model, steps, now)
+    live(work, steps, now, np.bool_(True))
+    weight_kg = at(steps.trait_rows, now.year).weight_kg
+    total_t = weighed_t(steps, now, rows(work.numbers, WIDTH), 0, weight_kg)
+    rows(work.measured, WIDTH)[layout.TOTAL] = total_t
 
 
 @inlined

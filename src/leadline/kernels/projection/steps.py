@@ -1,10 +1,12 @@
 """A year taken step by step at given rates: continuous fishing, seasons, discards and spawning.
 
 `settling.py` repeats it until the rates take the catch. It leaves `work.numbers` as they were,
-but for the recruits that enter, and puts the year's survivors in `steps.survivors`.
+but for the recruits that enter, and puts the year's survivors first in `steps.by_class`.
 """
 
 from math import isnan
+
+import numpy as np
 
 from leadline.kernels.compiling import helper, inlined
 from leadline.kernels.curve_forms import FLAT, RICKER, RICKER_POWER, SHEPHERD
@@ -13,6 +15,7 @@ from leadline.kernels.lanes import (
     Rows,
     at,
     full_like,
+    keep_apart,
     maximum,
     minimum,
     numbers_or_rows,
@@ -23,10 +26,14 @@ from leadline.kernels.lanes_math import exp, log
 from leadline.kernels.projection import layout
 from leadline.kernels.projection.layout import (
     BIOMASS,
+    DROPPED,
+    PRESENT,
+    PRESENT_SLOPE,
     PUSH,
     RATE,
     SLOPE,
     STATE,
+    SURVIVORS,
     TRACE,
     WIDTH,
     Model,
@@ -38,82 +45,94 @@ from leadline.kernels.year import mean_alive
 
 
 @helper
-def live(work: Workspace, model: Model, steps: Steps, now: Now) -> None:
-    """Measure the stock, and each fishery's BIOMASS and SLOPE, under each one's RATE."""
+def live(work: Workspace, steps: Steps, now: Now, is_first: np.bool_) -> None:
+    """Measure the stock, and each fishery's BIOMASS and SLOPE, under each one's RATE.
+
+    What the rates cannot change is measured only the first time in a year. That flag is NumPy's,
+    since numba would compile this once for True and again for False.
+    """
+    keep_apart()
     measured, alive = rows(work.measured, WIDTH), rows(work.numbers, WIDTH)
-    measured[layout.DISCARDS] = measured[layout.MEAN] = 0
+    measured[layout.DISCARDS] = 0
     for step in range(len(steps.durations)):
-        if step == steps.spawning_step:
-            _spawn(work, model, steps, now, alive)
+        if step == steps.spawning_step and (is_first or step or steps.before_spawning[now.year, 0]):
+            _spawn(work, steps, now, alive)
         for number in range(len(steps.entries)):
             entry = at(steps.entries, number)
             # Those that enter as the projection starts are in its numbers already.
             if entry.step == step and (now.year or step or not entry.is_late):
                 born = now.last_recruits if entry.is_late else measured[layout.RECRUITS]
                 alive[entry.cell] = maximum(born * at(steps.entry_shares, number), TRACE)
-        _fish(work, model, steps, now, step, alive)
-        alive = rows(steps.survivors, WIDTH)
+        _fish(steps, now, step, alive)
+        _weigh_catch(work, steps, now, step)
+        alive = rows(steps.by_class, WIDTH)
 
 
 @inlined
-def _fish(work: Workspace, model: Model, steps: Steps, now: Now, step: int, alive: Rows) -> None:
-    measured, state = rows(work.measured, WIDTH), rows(steps.state, WIDTH)
-    traits, row = numbers_or_rows(steps.traits, WIDTH), at(steps.trait_rows, now.year)
-    survivors, thinning = rows(steps.survivors, WIDTH), rows(steps.thinning, WIDTH)
-    first, stop, classes = at(steps.edges, step), at(steps.edges, step + 1), len(model.classes)
-    duration, none = at(steps.durations, step), full_like(now.relief, 0)
-    for fishery in range(first, stop):
-        state[STATE * fishery + BIOMASS], state[STATE * fishery + SLOPE] = TRACE, 0
-    total_kg = mean_kg = discards_kg = none
+def _fish(steps: Steps, now: Now, step: int, alive: Rows) -> None:
+    """Fill in the step's survivors, the fish `present` for the catch, and the slope of those."""
+    state, by_class = rows(steps.state, WIDTH), rows(steps.by_class, WIDTH)
+    traits = numbers_or_rows(steps.traits, WIDTH)
+    selectivity = at(steps.trait_rows, now.year).selectivity + now.first_trait
+    first, stop, classes = at(steps.edges, step), at(steps.edges, step + 1), len(steps.compensating)
+    none = present = slope = decay = full_like(now.relief, 0)
     for c in range(classes):
-        cell = now.first_trait + c
-        fishing = pushed = none
-        for fishery in range(first, stop):
-            selected = traits[row.selectivity + at(steps.offsets, fishery) + cell]
-            fishing += state[STATE * fishery + RATE] * selected
-            pushed += state[STATE * fishery + PUSH] * selected
-        mortality = _mortality(steps, now, step, c)
-        decay = exp(-(fishing + mortality if steps.is_continuous else mortality * 0.5))
-        if steps.is_continuous:
-            present, slope = mean_alive(fishing + mortality, decay)
-            slope *= pushed
-        else:
-            escape = maximum(1 - fishing, 1e-6)
-            present, slope, pushed, decay = decay, none, pushed / escape, decay * decay * escape
-        if len(steps.durations) > 1:  # the earlier steps' fishing has thinned the fish
-            earlier = thinning[c] if step else none
-            slope, thinning[c] = slope - present * earlier, earlier + pushed
-        fish = alive[c]
-        survivors[c] = maximum(fish * decay, TRACE)
-        present, slope = present * fish, slope * fish
-        total_kg += fish * traits[row.weight_kg + cell]
-        mean_kg += present * traits[row.mean_weight_kg + cell]
-        kept = dropped = none + 1
-        if steps.pools_discards:
-            dropped = none
+        if not at(steps.is_repeat, c):
+            fishing = pushed = none
             for fishery in range(first, stop):
-                share = traits[row.discarding + at(steps.offsets, fishery) + cell]
-                dropped += state[STATE * fishery + RATE] * share
-            dropped /= maximum(fishing, TRACE)
-            kept -= dropped
-        for fishery in range(first, stop):
-            its = at(steps.offsets, fishery) + cell
-            weight = kept * traits[row.landed_kg + its]
+                selected = traits[selectivity + at(steps.offsets, fishery) + c]
+                fishing += state[STATE * fishery + RATE] * selected
+                pushed += state[STATE * fishery + PUSH] * selected
+            mortality = _mortality(steps, now, step, c)
+            decay = exp(-(fishing + mortality if steps.is_continuous else mortality * 0.5))
+            if steps.is_continuous:
+                present, slope = mean_alive(fishing + mortality, decay)
+                slope *= pushed
+            else:
+                present, decay = decay, decay * decay * maximum(1 - fishing, 0)
+        fish = alive[c]
+        by_class[SURVIVORS * classes + c] = maximum(fish * decay, TRACE)
+        by_class[PRESENT * classes + c] = present * fish
+        by_class[PRESENT_SLOPE * classes + c] = slope * fish
+
+
+@inlined
+def _weigh_catch(work: Workspace, steps: Steps, now: Now, step: int) -> None:
+    state, by_class = rows(steps.state, WIDTH), rows(steps.by_class, WIDTH)
+    traits, row = numbers_or_rows(steps.traits, WIDTH), at(steps.trait_rows, now.year)
+    classes, none = len(steps.compensating), full_like(now.relief, 0)
+    for c in range(classes if steps.pools_discards else 0):
+        dropped = _summed(steps, now, step, row.discarding + c, RATE)
+        fishing = maximum(fishing_of(steps, now, step, c, RATE), TRACE)
+        by_class[DROPPED * classes + c] = dropped / fishing
+    for fishery in range(at(steps.edges, step), at(steps.edges, step + 1)):
+        its = now.first_trait + at(steps.offsets, fishery)
+        landed, discarded = row.landed_kg + its, row.discarded_kg + its
+        biomass_kg, slope_kg, discards_kg = none + TRACE, none, none
+        for c in range(classes):
+            present, weight = by_class[PRESENT * classes + c], none + traits[landed + c]
             if steps.has_discards:
-                discarded = dropped * traits[row.discarded_kg + its]
-                discards_kg += state[STATE * fishery + RATE] * present * discarded
-                if now.basis != layout.IN_LANDINGS:
-                    weight += discarded
-            state[STATE * fishery + BIOMASS] += present * weight
-            state[STATE * fishery + SLOPE] += slope * weight
-    for fishery in range(first, stop):
-        biomass_kg = state[STATE * fishery + BIOMASS]
-        state[STATE * fishery + SLOPE] /= -biomass_kg
+                thrown = none + traits[discarded + c]
+                if steps.pools_discards:
+                    share = by_class[DROPPED * classes + c]
+                    weight, thrown = weight * (1 - share), thrown * share
+                discards_kg += present * thrown
+                weight += none if now.basis == layout.IN_LANDINGS else thrown
+            biomass_kg += present * weight
+            slope_kg -= by_class[PRESENT_SLOPE * classes + c] * weight
+        state[STATE * fishery + SLOPE] = slope_kg / biomass_kg
         state[STATE * fishery + BIOMASS] = biomass_kg * 1e-3
-    if not step:
-        measured[layout.TOTAL] = total_kg * 1e-3
-    measured[layout.MEAN] += mean_kg * (duration * 1e-3)
-    measured[layout.DISCARDS] += discards_kg * 1e-3
+        discards_t = state[STATE * fishery + RATE] * discards_kg * 1e-3
+        rows(work.measured, WIDTH)[layout.DISCARDS] += discards_t
+
+
+@inlined
+def weighed_t(steps: Steps, now: Now, fish: Rows, first: int, trait_row: int) -> Lanes:
+    """The classes in the rows from `first` on."""
+    traits, summed = numbers_or_rows(steps.traits, WIDTH), full_like(now.relief, TRACE)
+    for c in range(len(steps.compensating)):
+        summed += fish[first + c] * traits[trait_row + now.first_trait + c]
+    return summed * 1e-3
 
 
 @inlined
@@ -127,16 +146,20 @@ def _mortality(steps: Steps, now: Now, step: int, c: int) -> Lanes:
 @inlined
 def fishing_of(steps: Steps, now: Now, step: int, c: int, column: int) -> Lanes:
     """On one class, at the rates in this column of the state."""
-    traits, row = numbers_or_rows(steps.traits, WIDTH), at(steps.trait_rows, now.year)
-    fishing = full_like(now.relief, 0)
-    for fishery in range(at(steps.edges, step), at(steps.edges, step + 1)):
-        cell = row.selectivity + at(steps.offsets, fishery) + now.first_trait + c
-        fishing += rows(steps.state, WIDTH)[STATE * fishery + column] * traits[cell]
-    return fishing
+    return _summed(steps, now, step, at(steps.trait_rows, now.year).selectivity + c, column)
 
 
 @inlined
-def _spawn(work: Workspace, model: Model, steps: Steps, now: Now, alive: Rows) -> None:
+def _summed(steps: Steps, now: Now, step: int, cell: int, column: int) -> Lanes:
+    traits, summed = numbers_or_rows(steps.traits, WIDTH), full_like(now.relief, 0)
+    for fishery in range(at(steps.edges, step), at(steps.edges, step + 1)):
+        rate = rows(steps.state, WIDTH)[STATE * fishery + column]
+        summed += rate * traits[cell + at(steps.offsets, fishery) + now.first_trait]
+    return summed
+
+
+@inlined
+def _spawn(work: Workspace, steps: Steps, now: Now, alive: Rows) -> None:
     measured, step = rows(work.measured, WIDTH), steps.spawning_step
     traits, row = numbers_or_rows(steps.traits, WIDTH), at(steps.trait_rows, now.year)
     of_fishing, of_mortality = (
@@ -144,7 +167,7 @@ def _spawn(work: Workspace, model: Model, steps: Steps, now: Now, alive: Rows) -
         steps.before_spawning[now.year, 1],
     )
     output = mature_kg = full_like(now.relief, TRACE)
-    for c in range(len(model.classes)):
+    for c in range(len(steps.compensating)):
         spawners = alive[c]
         if of_fishing or of_mortality:
             fishing = fishing_of(steps, now, step, c, RATE)

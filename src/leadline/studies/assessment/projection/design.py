@@ -46,7 +46,7 @@ class Projection:
     level_unit: str = field(compare=False)
     census: tuple[float, ...] = ()
     """Further percentiles. With any, all the summaries are of every trial."""
-    reported: dict[str, str] = field(default_factory=dict, compare=False)
+    reported: dict[str, str] = field(default_factory=dict)
     """The quantities that have percentiles, each with its name in the table."""
 
     @classmethod

@@ -4,7 +4,7 @@ The bins are those of `leadline.kernels.histograms`. They depend only on the lea
 greatest value, and a wider range's bins are unions of a narrower one's.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
@@ -38,8 +38,14 @@ class Histograms:
     """[bin + 1] the last is of the zeros. Whole numbers, until they are weighted."""
 
     @classmethod
-    def of_traces(cls, traces: NDArray[np.float32], trials: int, models: OperatingModels) -> Arrays:
-        """Of the first `trials` in the kernel's traces, for the store.
+    def of_traces(
+        cls,
+        traces: NDArray[np.float32],
+        trials: int,
+        models: OperatingModels,
+        wanted: Collection[str],
+    ) -> Arrays:
+        """Of the first `trials` in the kernel's traces, for the store. Those not `wanted` are 0.
 
         A census also has `moments`: [level, replicate, year, quantity] a mean and a variance.
         """
@@ -57,11 +63,11 @@ class Histograms:
         if cls is not Histograms:
             extremes, moments = (
                 np.zeros((*cells, cls.BINS + 1, 2), np.int32),
-                np.empty((*cells, count, 2)),
+                np.zeros((*cells, count, 2)),
             )
         count_bins(
             traces.reshape(count, levels * years, *traces.shape[3:]),
-            np.array(rows, np.int64),
+            np.where([name in wanted for name in cls.QUANTITIES], rows, -1),
             np.array(scales, np.float32),
             np.array(floors, np.float32),
             scratch,

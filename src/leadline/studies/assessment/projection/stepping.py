@@ -5,13 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from leadline.core.arrays import Arrays, Floats, aligned_zeros
+from leadline.core.arrays import Arrays, aligned_zeros
 from leadline.kernels.draws import truncated_lognormal
 from leadline.kernels.projection import layout
 from leadline.kernels.year import NATURAL_MORTALITY
 from leadline.population.calendar import Calendar
 from leadline.population.recruitment import Curve, Recruitment
-from leadline.population.stock import BY_FISHERY
 from leadline.population.variation import Factor, over_years
 from leadline.studies.assessment.projection.noise import Draws, Reals
 
@@ -36,6 +35,7 @@ class Stepping:
         self.fixed = np.stack([self.calendar.split(each) for each in inputs.fixed_targets], -1)
         self.fisheries = np.flatnonzero(self.shares.any(axis=0) | self.fixed.any(axis=(0, 2)))
         """Those that fish."""
+        self._room: Reals = np.zeros(0)
 
     def steps(self, chosen: slice, draws: Draws) -> layout.Steps:
         """For these replicates and their trials."""
@@ -50,7 +50,6 @@ class Stepping:
             trials = self.inputs.projection.trials
             drawn = variation.traits(lambda factor: _drawn(factor, draws, trials))
             traits, trait_rows = self._laid_out(drawn)
-            traits = np.ascontiguousarray(traits.swapaxes(0, 1), draws.dtype)
             steps = steps._replace(
                 traits=traits, trait_rows=trait_rows, rows_per_block=traits.shape[1]
             )
@@ -61,25 +60,29 @@ class Stepping:
     def _constant(self) -> layout.Steps:
         inputs, calendar, year = self.inputs, self.calendar, self.inputs.year
         recruitment, survey, traits = calendar.recruitment, inputs.survey, self.stock.traits
-        values, trait_rows = self._laid_out(traits)
+        values, trait_rows = self._laid_out({n: it[None, ..., None] for n, it in traits.items()})
         edges = np.arange(len(calendar.durations) + 1) * year.fleets
         basis = inputs.projection.rule.basis or ("dead",) * self.years
         compensates = year.compensating * (year.form == NATURAL_MORTALITY)
         unfished = np.nan_to_num(inputs.replicates.unfished_spawning_output).min()
+        deaths = traits["natural_mortality"], traits["selectivity"], compensates[None, None]
+        is_same = np.all([(it[..., 1:] == it[..., :-1]).all(axis=(0, 1)) for it in deaths], axis=0)
         return layout.Steps(
-            durations=np.array(calendar.durations),
+            durations=inputs.reals(calendar.durations),
             edges=np.searchsorted(self.fisheries, edges),
             offsets=self.fisheries * year.classes,
-            traits=inputs.reals(values),
+            traits=inputs.reals(values.ravel()),
             trait_rows=trait_rows,
             rows_per_block=0,
             compensating=inputs.reals(year.natural_mortality * compensates),
+            is_repeat=np.append(False, is_same & (calendar.variation is None)),
             shares=inputs.reals(self.shares[:, self.fisheries]),
             basis=np.array([_BASES[each] for each in basis], np.int64),
             fixed=layout.table(layout.TARGET, np.zeros(0)),
             is_continuous=year.continuous,
             has_discards="discarded_kg" in traits,
             pools_discards="discarding" in traits,
+            has_mean="mean_weight_kg" in traits,
             cap=_CAPS[calendar.cap_on],
             greatest_selectivity=float(traits["selectivity"].max()),
             slack_t=calendar.slack_t,
@@ -98,25 +101,25 @@ class Stepping:
             is_surveyed=survey is not None,
             survey_time=np.nan if survey is None or survey.time is None else survey.time,
             state=inputs.lanes(layout.STATE * len(self.fisheries)),
-            survivors=inputs.lanes(year.classes),
-            thinning=inputs.lanes(year.classes),
+            by_class=inputs.lanes(layout.BLOCKS * year.classes),
         )
 
-    def _laid_out(self, traits: Arrays) -> tuple[Floats, layout.Table]:
-        """Traits [year, row, class, ...] along one axis, and where each year of each starts."""
-        parts, starts, used = [], np.zeros((self.years, len(layout.TRAITS)), np.int64), 0
-        placed: dict[tuple[int, bool], int] = {}
+    def _laid_out(self, traits: Arrays) -> tuple[Reals, layout.Table]:
+        """Each [block, year, row, class, lane] as one [block, row, lane], and where they start."""
+        rows = {name: each.shape[1] for name, each in self.stock.traits.items()}
+        years = {name: min(each.shape[1], self.years) for name, each in traits.items()}
+        blocks, _, _, classes, lanes = next(iter(traits.values())).shape
+        size = classes * sum(years[name] * rows[name] for name in traits)
+        if self._room.size < blocks * size * lanes:  # fresh memory would cost more than the draws
+            self._room = aligned_zeros((blocks * size * lanes,), self.inputs.dtype)
+        table = self._room[: blocks * size * lanes].reshape(blocks, size, lanes)
+        starts, used = np.zeros((self.years, len(layout.TRAITS)), np.int64), 0
         for name, values in traits.items():
-            column, rows = layout.TRAITS.index(name), self.stock.traits[name].shape[1]
-            if (twin := placed.setdefault((id(values), name in BY_FISHERY), column)) != column:
-                starts[:, column] = starts[:, twin]
-                continue
-            values = values[: self.years]
-            values = np.broadcast_to(values, (len(values), rows, *values.shape[2:]))
-            parts.append(values.reshape(-1, *values.shape[3:]))
-            by_year = np.arange(0, len(parts[-1]), len(parts[-1]) // len(values))
-            starts[:, column], used = used + over_years(by_year, self.years), used + len(parts[-1])
-        return np.concatenate(parts), layout.table(layout.TRAITS, starts)
+            by_year = used + classes * rows[name] * np.arange(years[name] + 1)
+            part = table[:, used : by_year[-1]].reshape(blocks, years[name], -1, classes, lanes)
+            part[:], used = values[:, : self.years], by_year[-1]
+            starts[:, layout.TRAITS.index(name)] = over_years(by_year[:-1], self.years)
+        return table, layout.table(layout.TRAITS, starts)
 
 
 def _multipliers(recruitment: Recruitment, draws: Draws) -> Reals:
@@ -136,20 +139,20 @@ def _multipliers(recruitment: Recruitment, draws: Draws) -> Reals:
 
 
 def _drawn(factor: Factor, draws: Draws, trials: int) -> Reals:
-    """[year, row, class, block, lane], with the blocks of all the replicates in turn."""
+    """[block, year, row, class, lane], with the blocks of all the replicates in turn."""
     years, blocks = draws.years if factor.is_yearly else 1, len(draws.replicates) * draws.blocks
+    means = over_years(factor.means, years)
     if factor.listed is not None:
         trial = draws.first_trial + np.arange(draws.blocks * draws.lanes)
         lines = (draws.replicates[:, None] * trials + trial) % len(factor.listed)
-        values = np.moveaxis(factor.listed[lines.reshape(blocks, -1)], (0, 1), (3, 4))
-        return factor.scaled(over_years(values, years), 2).astype(draws.dtype)
-    means = over_years(factor.means, years)
+        listed = factor.listed[lines.reshape(blocks, -1)].take(range(years), axis=2, mode="clip")
+        return factor.scaled(np.moveaxis(listed, 1, -1), -2)
     if not factor.is_random:
-        fixed = factor.scaled(means).astype(draws.dtype)[..., None, None]
-        return np.broadcast_to(fixed, (*means.shape, blocks, draws.lanes))
-    columns = np.broadcast_arrays(
-        means * np.exp(-(factor.sigma**2) / 2), factor.sigma, over_years(factor.inside, years)
-    )
-    drawn = draws.singles(factor.name, means.size).reshape(blocks, -1, draws.lanes)
-    truncated_lognormal(drawn, *(np.array(each, np.float32).ravel() for each in columns))
-    return factor.scaled(drawn.swapaxes(0, 1).reshape(*means.shape, blocks, -1), 2)
+        fixed = factor.scaled(means).astype(draws.dtype)[..., None]
+        return np.broadcast_to(fixed, (blocks, *means.shape, draws.lanes))
+    columns = np.empty((3, *means.shape), np.float32)
+    columns[0], columns[1] = means * np.exp(-(factor.sigma**2) / 2), factor.sigma
+    columns[2] = over_years(factor.inside, years)
+    drawn = draws.singles(factor.name, means.size).reshape(blocks, *means.shape, draws.lanes)
+    truncated_lognormal(drawn, *columns.reshape(3, -1))
+    return factor.scaled(drawn, -2)

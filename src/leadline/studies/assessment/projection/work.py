@@ -113,7 +113,9 @@ def project_piece(
     ).arrays()
     if sampled:
         sample = _as_assessed(projection, replicates, level, seed, tallies.traces, sampled)
-        arrays |= _histograms(projection).of_traces(sample, sampled, replicates)
+        arrays |= _histograms(projection).of_traces(
+            sample, sampled, replicates, projection.reported
+        )
     if projection.keep_trials:
         arrays["trials"] = np.ascontiguousarray(tallies.traces[..., : len(KEPT), :])
     return arrays

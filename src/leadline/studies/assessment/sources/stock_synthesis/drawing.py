@@ -35,11 +35,11 @@ class Spread:
 
 
 def implied_correlation(report: Report) -> float | None:
-    """From the CV of today's spawning output over a multiple of the unfished, if it is that."""
+    """From the CV of today's spawning output over the unfished, or over that at MSY, if it is."""
     unfished, today, basis = report.cv_unfished, report.cv_spawning[0], report.ratio_basis.lower()
     if not unfished * today:
         return 0.0
-    if not (report.cv_ratio and "virgin" in basis):
+    if not (report.cv_ratio and ("virgin" in basis or "b_msy" in basis)):
         return None
     return float(
         np.clip((unfished**2 + today**2 - report.cv_ratio**2) / (2 * unfished * today), -1, 1)

@@ -44,12 +44,14 @@ class ModelFile:
             self.spread = Spread.of(self.report, correlation or 0)
 
     def _correlation(self, tables: Tables) -> float | None:
-        """covar.sso is large, so it is opened only where the report does not tell."""
-        if (implied := implied_correlation(self.report)) is None:
+        """covar.sso is large, so it is opened only where the report does not tell it exactly."""
+        implied = implied_correlation(self.report)
+        if implied is None or "virgin" not in self.report.ratio_basis.lower():
             today = f"SSB_{self.report.forecast_years[0]}"
             for name in _COVARIANCES:
                 if found := tables.named_in(self.file, name, _MOST_MB):
-                    return read_correlation(*found, "SSB_Virgin", today)
+                    stated = read_correlation(*found, "SSB_Virgin", today)
+                    return implied if stated is None else stated
         return implied
 
     @cached_property
