@@ -70,6 +70,9 @@ when = "ever"
 """
 ONE_FLEET = {"fleets.line": False, "fleets.net.share": 1}
 _CPUE = ["2.1", "1.8", "1.9", "1.6", "1.7", "1.3", "", "1.4", "1.2", "1.3"]
+DATA = "year,net,line,cpue" + "".join(
+    f"\n{2000 + n},{150 + 5 * n},{20 + n * n},{cpue}" for n, cpue in enumerate(_CPUE)
+)
 _FORMS = {
     "natural_mortality": ("mortality_compensation", 0.4),
     "pup_survival": ("pup_compensation", 2.5),
@@ -79,10 +82,8 @@ _FORMS = {
 def case_of(changes, events=EVENTS):
     """`events` is the study's own tables, since an override cannot add one."""
     with tempfile.TemporaryDirectory() as folder:
-        lines = [f"{2000 + n},{150 + 5 * n},{20 + n * n},{cpue}" for n, cpue in enumerate(_CPUE)]
-        data = "\n".join(["year,net,line,cpue", *lines])
         study = load_study(
-            write_study(Path(folder), STUDY + events, data_csv=data), overrides=changes
+            write_study(Path(folder), STUDY + events, data_csv=DATA), overrides=changes
         )
         return Case.build(study.scenarios[0], read_source(study.scenarios[0], study.tables))
 

@@ -80,7 +80,7 @@ def count_bins(
 
 
 @inlined
-def _bound(codes: Codes, shift: int, first: int, last: np.uint64, extremes: Codes) -> None:
+def _bound(codes: Codes, shift: int, first: np.int32, last: np.uint64, extremes: Codes) -> None:
     for sample in range(len(codes)):
         code = at(codes, sample)
         its = min(np.uint64((code >> shift) - first), last)

@@ -179,6 +179,8 @@ class Recruitment:
     """[entry] of the recruits."""
     most_per_output: float = inf
     """Recruits never exceed spawning output times this."""
+    states_unfished: bool = True
+    """If not, `unfished` was only worked out, and no status is given against it."""
 
     @property
     def is_random(self) -> bool:

@@ -98,6 +98,10 @@ class Stock:
         return not np.isnan(self.unfished_output)
 
     @property
+    def has_depletion(self) -> bool:
+        return self.recruitment is None or self.recruitment.states_unfished
+
+    @property
     def is_random(self) -> bool:
         """Whether its trials differ, whatever noise a study adds."""
         is_drawn = self.calendar is not None and self.calendar.variation is not None

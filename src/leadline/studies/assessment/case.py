@@ -47,12 +47,14 @@ class Case:
 
     def lacks(self, quantity: str) -> bool:
         """Whether a quantity of the history, or a reference point, means nothing for its source."""
+        stock = self.source.stock
         of_the_past = ("harvest_rate", "harvest_rate_over_msy", "spawning_potential_ratio")
-        of_equilibrium = any(word in quantity for word in ("depletion", "msy", "crash", "unfished"))
+        is_status = "depletion" in quantity or quantity.endswith("over_msy")
         return (
-            ("mature_" in quantity and not self.source.stock.has_mature_biomass)
+            ("mature_" in quantity and not stock.has_mature_biomass)
             or (quantity in of_the_past and not self.fishery.is_known)
-            or (of_equilibrium and not self.source.stock.has_equilibrium)
+            or (is_status and not stock.has_depletion)
+            or (("msy" in quantity or "crash" in quantity) and not stock.has_equilibrium)
         )
 
     def today(self, strategy: str) -> Today:

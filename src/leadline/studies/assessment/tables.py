@@ -1,5 +1,7 @@
 """The tables of an assessment. docs/reference/results.md says how to read them."""
 
+import pandas as pd
+
 from leadline.results.specs import DRAWN, ESTIMATE, INTERVAL, Column, TableSpec
 
 _OWN_UNIT = "the model's unit"
@@ -163,3 +165,10 @@ DIAGNOSTICS = {
     "profile_intervals": TableSpec("scenario parameter"),
     "restarts": TableSpec("scenario restart", mature_biomass=_BIOMASS["mature_biomass"]),
 }
+
+
+def without_spare_spawning(history: pd.DataFrame) -> pd.DataFrame:
+    """Spawning output is shown only in the scenarios where it stands in for mature biomass."""
+    quantity, scenario = history["quantity"], history["scenario"]
+    has_mature = scenario.isin(scenario[quantity == "mature_biomass"].unique())
+    return history[~(has_mature & quantity.isin(["spawning_output", "spawning_depletion"]))]

@@ -23,6 +23,9 @@ def assumptions(cases: list[Case], labels: Mapping[int, str]) -> Iterator[str]:
     yield from _multipliers(base)
     yield from dict.fromkeys(text for case in cases for text in case.source.assumptions)
     yield from _seen_spawning(base)
+    is_planned = all(projection.rule.basis for projection in base.projections.values())
+    if any("discarded_kg" in case.source.stock.traits for case in cases) and not is_planned:
+        yield "Every catch here counts dead discards too. A quota of landings must be lower."
 
 
 def _decided(case: Case, strategy: str, labels: Mapping[int, str]) -> Iterator[str]:

@@ -34,7 +34,7 @@ def solved_in_words(row: Any, labels: Mapping[int, str], within: str) -> str:
     chance, year = percent(row.chance_reached), labels[row.year]
     if row.solved_for == "F":
         return (
-            f"At an F of {number(row.value)} from {labels[row.first_year]}{within}, "
+            f"At an F of {number(row.value)} from {labels[row.first_year]} to {year}{within}, "
             f"{row.quantity.replace('_', ' ')} is at least {exact(row.threshold)} t in {year} with "
             f"a chance of {chance}."
         )

@@ -129,7 +129,7 @@ class Advice:
         now = {row.quantity: row for row in self._rows("history", scenario=scenario)}
         source, within = self._cases[scenario].source, f" in scenario {scenario}" * self._needs_name
         adults = "mature biomass" if source.stock.has_mature_biomass else "spawning output"
-        if source.fishery.is_known:
+        if source.stock.has_depletion:
             total, mature = now["total_depletion"], now[f"{adults.split()[0]}_depletion"]
             amounts = f"{percent(total.estimate)} of unfished{_interval(total)}"
             amounts += f", and {adults} {percent(mature.estimate)}{_interval(mature)}"
@@ -146,7 +146,8 @@ class Advice:
         history = where(self._tables["history"], quantity="total_depletion")
         first = self._weighted[0] if self._alone and self._weighted else self._base
         now = history[history["year"] == where(history, scenario=first)["year"].max()]
-        if len(others := now.loc[now["scenario"].isin(self._weighted), "estimate"]) > 1:
+        others = now.loc[now["scenario"].isin(self._weighted), "estimate"]
+        if len(others) == len(self._weighted) and others.nunique() > 1:
             which = f" ({listing(self._weighted)})" if self._alone else ""
             text = (
                 f"Across the {len(others)} weighted scenarios{which}, total biomass is from "

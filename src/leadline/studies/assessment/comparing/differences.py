@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from leadline.core.formatting import apart, change, counted, listing, number
+from leadline.core.formatting import apart, change, counted, listing, number, percent
 from leadline.results.pair import Differences, Pair, Run
 from leadline.results.verdicts import BEYOND, EXACT, NOT_COMPARABLE, SAME, UNTESTED, WITHIN, judge
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.scenarios.sensitivity.response import ROUNDING
 from leadline.studies.assessment.advice.options import advised, next_catch_text
 from leadline.studies.assessment.comparing.projections import compare_projections
+from leadline.studies.assessment.tables import without_spare_spawning
 
 _RESULTS = {
     "status_changes": "stock status",
@@ -24,6 +25,7 @@ _NO_SAFE_CATCH = {"none": "none", "beyond_grid": "above the highest level"}
 COMPARED = (
     *("total_depletion", "mature_depletion", "total_biomass", "mature_biomass"),
     *("harvest_rate", "biomass_over_msy", "harvest_rate_over_msy"),
+    *("spawning_depletion", "spawning_output"),
 )
 _LABELS = ["scenario", "quantity", "when", "year_before", "year_after"]
 _INTERVALS = ["lower_before", "upper_before", "lower_after", "upper_after"]
@@ -33,7 +35,7 @@ def differences(pair: Pair) -> Differences:
     status = status_changes(pair)
     tables, findings = compare_projections(pair)
     risk, safe = tables["risk_changes"], tables["safe_catch_changes"]
-    sentences = [*_safe_catches(pair, safe), *_next_catches(pair)]
+    sentences = [*_safe_catches(pair, safe), *_next_catches(pair), *_solved(pair)]
     sentences += [*_status(pair, status), *_risk(pair, risk)]
     # A level that is just off one run's grid is no gap.
     gaps, leading = risk["verdict"] == NOT_COMPARABLE, safe.drop_duplicates("strategy")
@@ -70,25 +72,49 @@ def _status(pair: Pair, changes: pd.DataFrame) -> Iterator[str]:
     if (changes["verdict"] == SAME).all():
         yield "The estimates give the same stock status in both."
         return
-    rows = changes[changes["quantity"] == "total_depletion"]
+    is_share = (changes["quantity"] == "total_depletion").any()
+    rows = changes[changes["quantity"] == ("total_depletion" if is_share else "total_biomass")]
     latest = rows[rows["when"] == "latest"]
     changed = latest[latest["verdict"] != SAME]
     row = (changed if len(changed) else latest).iloc[0]
-    where = f" in scenario {row['scenario']}" * (len(latest) > 1)
-    was, now = apart(100 * row["before"], 100 * row["after"], digits=2)
+    where, of = (
+        f" in scenario {row['scenario']}" * (len(latest) > 1),
+        " of unfished" * bool(is_share),
+    )
+    was, now = total_biomasses(row)
     first, second = pair.year(row["year_before"]), pair.year(row["year_after"])
     if first == second:
-        move = f"stays at {now}%" if row["verdict"] == SAME else f"goes from {was}% to {now}%"
-        yield f"Total biomass{where} at the start of {second} {move} of unfished{_noise(row)}."
+        move = f"stays at {now}" if row["verdict"] == SAME else f"goes from {was} to {now}"
+        yield f"Total biomass{where} at the start of {second} {move}{of}{_noise(row)}."
         return
-    text = f"Total biomass{where} goes from {was}% of unfished at the start of {first} to {now}%"
+    text = f"Total biomass{where} goes from {was}{of} at the start of {first} to {now}"
     text += f" at the start of {second}."
     shared = rows[(rows["when"] == "same year") & (rows["scenario"] == row["scenario"])]
     if len(shared) and (last := shared.iloc[-1])["verdict"] != SAME:
-        was, now = apart(100 * last["before"], 100 * last["after"], digits=2)
-        year = pair.year(last["year_after"])
-        text += f" The estimate for {year} itself is revised from {was}% to {now}%{_noise(last)}."
+        (was, now), year = total_biomasses(last), pair.year(last["year_after"])
+        text += f" The estimate for {year} itself is revised from {was} to {now}{_noise(last)}."
     yield text
+
+
+def total_biomasses(row: Any) -> list[str]:
+    """Before and after: in percent, or in tonnes for a source with no unfished stock."""
+    if row["quantity"] == "total_depletion":
+        return [f"{each}%" for each in apart(100 * row["before"], 100 * row["after"], digits=2)]
+    return [f"{each} t" for each in apart(row["before"], row["after"])]
+
+
+def _solved(pair: Pair) -> Iterator[str]:
+    """What each run's file asked to have solved for, in its first scenario."""
+    old, new = (run.results.tables.get("solved_harvest") for run in (pair.before, pair.after))
+    if old is not None and new is not None:
+        on = ["strategy", "solved_for", "chance"]
+        row: Any
+        for row in _joined(old.drop_duplicates(on), new.drop_duplicates(on), on).itertuples():
+            what, unit = ("F", "") if row.solved_for == "F" else ("quota", " t")
+            was, now = apart(row.value_before, row.value_after)
+            if was != now:
+                chance = percent(row.chance)
+                yield f"The {what} for a chance of {chance} goes from {was} to {now}{unit}."
 
 
 def _noise(row: Any) -> str:
@@ -183,7 +209,9 @@ def status_changes(pair: Pair) -> pd.DataFrame:
     names = {old: new for new, old in pair.scenarios.items()}, {new: new for new in pair.scenarios}
     runs = list(zip((pair.before, pair.after), names, strict=True))
     old, new = (_rows(run, "history", its_names) for run, its_names in runs)
-    old, new = (rows[rows["quantity"].isin(COMPARED)] for rows in (old, new))
+    old, new = (
+        without_spare_spawning(rows[rows["quantity"].isin(COMPARED)]) for rows in (old, new)
+    )
     series = ["scenario", "quantity"]
     shared = _joined(old.assign(at=old["year"]), new.assign(at=new["year"]), [*series, "at"])
     generated = shared["scenario"].isin([s for s in pair.scenarios if pair.after.is_generated(s)])

@@ -20,7 +20,7 @@ from leadline.report.charts import (
 from leadline.report.comparison import MOST_SCENARIOS, View, verdict
 from leadline.report.figure import Figure, Picker
 from leadline.report.parts import Choice, Fold, KeyNumber, Part, Table
-from leadline.studies.assessment.comparing.differences import COMPARED
+from leadline.studies.assessment.comparing.differences import COMPARED, total_biomasses
 from leadline.studies.assessment.tables import TABLES
 
 _HISTORY = TABLES["history"].headings(COMPARED)
@@ -44,11 +44,12 @@ def key_numbers(view: View) -> list[Part]:
                 value = f"{before} → {after} {row.unit}"
                 numbers.append(KeyNumber(what, value, f"{step} {row.unit}, {verdict(row)}"))
     if len(rows := view.rows("status_changes")):
-        row = rows[(rows["when"] == "latest") & (rows["quantity"] == "total_depletion")].iloc[0]
-        shares = dict.fromkeys(apart(100 * row["before"], 100 * row["after"], digits=2))
-        value = " → ".join(f"{share}%" for share in shares)
+        is_share = (rows["quantity"] == "total_depletion").any()
+        quantity = "total_depletion" if is_share else "total_biomass"
+        row = rows[(rows["when"] == "latest") & (rows["quantity"] == quantity)].iloc[0]
+        value = " → ".join(dict.fromkeys(total_biomasses(row)))
         detail = f"{view.when(row['year_before'], row['year_after'])}, scenario {row['scenario']}"
-        numbers.append(KeyNumber("Total biomass, of unfished", value, detail))
+        numbers.append(KeyNumber("Total biomass" + ", of unfished" * bool(is_share), value, detail))
     return numbers
 
 

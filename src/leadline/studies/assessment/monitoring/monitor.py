@@ -108,7 +108,12 @@ def _lost_years(cases: Mapping[str, Case], previous: Results) -> Iterator[Loss]:
     known = [case for name, case in cases.items() if name in spans]
     for case in known or list(cases.values())[:1]:
         had, fishery = spans.get(case.scenario.name, shared), case.fishery
-        if had and (fishery.years[0] > had[0] or fishery.years[-1] < had[-1]):
+        if had and not fishery.is_known and fishery.years[-1] < had[-1]:
+            cause = f"it starts in {fishery.years[-1] + 1}, before the last entry's. It may be an old copy."
+            yield _catch_files(case)[""], "", cause
+        elif (
+            had and fishery.is_known and (fishery.years[0] > had[0] or fishery.years[-1] < had[-1])
+        ):
             cause = (
                 f"the data run from {fishery.year_labels[0]} to {fishery.year_labels[-1]}, but the "
                 f"last entry's ran from {labels[had[0]]} to {labels[had[-1]]}. The file may be "

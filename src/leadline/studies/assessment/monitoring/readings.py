@@ -20,6 +20,11 @@ from leadline.studies.assessment.tables import TABLES
 from leadline.studies.monitor import Reading
 
 _MOST_STRATEGIES = 3
+_STATUS = (
+    *("total_depletion", "mature_depletion", "spawning_depletion"),
+    *("total_biomass", "mature_biomass"),
+)
+"""The first two of these that a source has are shown."""
 
 
 def take_readings(
@@ -115,7 +120,8 @@ def key_numbers(history: pd.DataFrame) -> Row:
     others = now.drop_duplicates("quantity").set_index("quantity", drop=False)
     catches = now[now["quantity"] == "next_catch"].head(_MOST_STRATEGIES)
     several = pd.concat([catches, safe])["strategy"].nunique() > 1
-    shown = pd.concat([catches, safe, others.loc[["total_depletion", "mature_depletion", "catch"]]])
+    status = [name for name in _STATUS if name in others.index][:2]
+    shown = pd.concat([catches, safe, others.loc[status], others[others["quantity"] == "catch"]])
     keys = []
     for row in shown.itertuples():
         was = before[(before["quantity"] == row.quantity) & (before["strategy"] == row.strategy)]
@@ -142,7 +148,7 @@ def _label(row: Any, *, several: bool) -> str:
         return "Catch to set" + f", {row.strategy}" * several
     if row.quantity == "catch":
         return f"Catch in {row.data_until}"
-    return f"{status_words(row.quantity)[0]}, of unfished"
+    return status_words(row.quantity)[0] + ", of unfished" * bool(row.unit != "t")
 
 
 def base_case(study: Study[AssessmentSettings]) -> str:

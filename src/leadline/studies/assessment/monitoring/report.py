@@ -30,6 +30,8 @@ def trends(history: pd.DataFrame) -> tuple[list[Part], dict[str, "pd.Series[str]
     x = _entry_axis(history.drop_duplicates("entry"))
     history = history.assign(text=[value(row) for row in history.itertuples()])
     listed = {"Total biomass, of unfished": history[history["quantity"] == "total_depletion"]}
+    if not (history["quantity"] == "total_depletion").any():
+        listed = {"Total biomass": history[history["quantity"] == "total_biomass"]}
     safe = leading_safe_catches(history)
     for first in safe[_is_latest(safe)].head(1).itertuples():
         name = safe_name(str(first.unit)).capitalize()

@@ -72,7 +72,7 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
             levels=strategy.level_values(),
             level_unit=_level_unit(strategy, years[0] - 1, source.stock),
             census=() if scenario.design else tuple(map(float, settings.percentiles)),
-            reported=_reported(source, is_census=bool(settings.percentiles)),
+            reported=_reported(source.stock, is_census=bool(settings.percentiles)),
         )
         _check_measures(scenario, name, projections[name], source.stock)
         _check_size(scenario, name, projections[name], source.replicates)
@@ -172,13 +172,10 @@ def _check_rule(scenario: AssessmentScenario, name: str, rule: HarvestRule, sour
         raise scenario.error(f"strategies.{name}.trend_years", cause)
 
 
-def _reported(source: Source, is_census: bool) -> dict[str, str]:
-    stock = source.stock
-    # Without a past, the unfished stock is only worked out, and is not worth a look at every trial.
-    has_depletion = stock.has_equilibrium and (source.fishery.is_known or not is_census)
+def _reported(stock: Stock, is_census: bool) -> dict[str, str]:
     has = {
-        "total_depletion": has_depletion,
-        "mature_depletion": has_depletion,
+        "total_depletion": stock.has_depletion,
+        "mature_depletion": stock.has_depletion,
         "recruits": stock.recruitment is not None,
         "mean_biomass": "mean_weight_kg" in stock.traits,
         "landings": stock.calendar is not None,

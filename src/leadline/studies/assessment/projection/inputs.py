@@ -235,7 +235,7 @@ class Inputs:
         cut = threshold - margin if test.sense in ("at_least", "below") else threshold + margin
         return np.minimum(cut, np.finfo(np.float32).max)
 
-    def reals(self, values: Floats) -> layout.Reals:
+    def reals(self, values: layout.Reals) -> layout.Reals:
         return np.array(np.where(abs(values) < _NEGLIGIBLE, 0, values), self.dtype, order="C")
 
     def lanes(self, rows: int) -> layout.Reals:

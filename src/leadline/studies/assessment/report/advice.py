@@ -50,10 +50,10 @@ def _marked(view: View, key: KeyNumber, subject: str, scenario: str) -> KeyNumbe
 def _status(view: View) -> KeyNumber:
     kind = view.quantity.partition("_")[0]
     name = "spawning_output" if kind == "spawning" else f"{kind}_biomass"
-    quantity = f"{kind}_depletion" if view.has_a_past else name
+    quantity = f"{kind}_depletion" if view.has_depletion else name
     now = records(view.rows("history", scenario=view.base, quantity=quantity))[-1]
-    shown = percent if view.has_a_past else number
-    detail = "of unfished" if view.has_a_past else "tonnes"
+    shown = percent if view.has_depletion else number
+    detail = "of unfished" if view.has_depletion else "tonnes"
     detail += f", in scenario {view.base}" * view.has_several
     detail += ", posterior median" * (view.base in view.medians)
     if now["lower"] < now["upper"]:
@@ -76,8 +76,7 @@ def _solved(view: View, strategy: Strategy) -> list[KeyNumber]:
 
 
 def _outlook(view: View, strategy: Strategy) -> list[Part]:
-    """A file's own harvest has no levels to choose from."""
-    if strategy.rule != "as_imported" or len(strategy.levels) > 1:
+    if not strategy.is_one_plan:
         return [*options_table(view, strategy), advice_figure(view, strategy)]
     events = "; ".join(f"{event.name}: {event.description}" for event in view.events)
     caption = f"Medians, and the probability P of each event. {events}."

@@ -175,7 +175,7 @@ def _rules(x: Spec, *, labelled: bool) -> list[Spec]:
 
 
 def trade_off(view: View) -> list[Figure]:
-    if not view.strategies:
+    if all(strategy.is_one_plan for strategy in view.strategies):
         return []
     titles = unique_titles({event.name: event.title for event in view.events})
     desirable = [event.name for event in view.events if event.desirable]

@@ -9,7 +9,7 @@ from leadline.results.tidy import where
 from leadline.scenarios.scenario import ENSEMBLE
 from leadline.studies.assessment.projection.percentiles import PERCENTILES
 from leadline.studies.assessment.report.view import Strategy, View, thinned
-from leadline.studies.assessment.tables import TABLES
+from leadline.studies.assessment.tables import TABLES, without_spare_spawning
 
 _OF_THE_STOCK = "mature_depletion spawning_depletion total_depletion mature_biomass spawning_output"
 QUANTITIES = TABLES["percentiles"].headings(f"{_OF_THE_STOCK} total_biomass")
@@ -86,10 +86,7 @@ def fan_chart(view: View) -> list[Figure]:
 
 
 def of_the_stock(history: pd.DataFrame) -> pd.DataFrame:
-    """Spawning output is shown only where it stands in for mature biomass."""
-    has_mature = history["scenario"].isin(where(history, quantity="mature_biomass")["scenario"])
-    is_spare = has_mature & history["quantity"].isin(["spawning_output", "spawning_depletion"])
-    return history[history["quantity"].isin(list(QUANTITIES)) & ~is_spare]
+    return without_spare_spawning(history[history["quantity"].isin(list(QUANTITIES))])
 
 
 def quantity_picker(view: View) -> Picker:

@@ -37,10 +37,11 @@ def _strategy_parts(view: View, strategy: Strategy) -> list[Part]:
     def by_event(parts: Callable[[Event], Sequence[Part]]) -> Choice:
         return Choice("Event", {titles[event.name]: parts(event) for event in events})
 
-    parts: list[Part] = [
-        _how_to_read(view, strategy, has_others),
-        Row([risk_curve(view, strategy, event) for event in events]),
-        crossings_table(view, strategy),
+    parts: list[Part] = []
+    if not strategy.is_one_plan:
+        curves = Row([risk_curve(view, strategy, event) for event in events])
+        parts += [_how_to_read(view, strategy, has_others), curves, crossings_table(view, strategy)]
+    parts += [
         Heading("Year by year: the Kobe II strategy matrix"),
         by_event(lambda event: [kobe_matrix(view, strategy, event)]),
     ]

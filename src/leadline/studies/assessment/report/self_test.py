@@ -11,6 +11,8 @@ from leadline.studies.assessment.self_test.verdict import SELF_TEST, with_error
 
 def self_test_parts(view: View) -> list[Part]:
     tables, heading = view.results.tables, Heading("Is the stated risk the true risk?")
+    if view.is_imported:
+        return []
     if "self_test" not in tables:
         absent = (
             "This advice has not been tried on simulated stocks. This command does so, where OUT "

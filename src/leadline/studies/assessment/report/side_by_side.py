@@ -43,7 +43,8 @@ def _ranking(view: View) -> list[Part]:
         for s in view.strategies
     }
     adults = "mature biomass" if view.has_mature_biomass(view.base) else "spawning output"
-    known = safe | {"stock_status": ("Stock status", f"{adults} as a share of unfished")}
+    status = f"{adults} as a share of unfished" if view.has_depletion else f"{adults}, t"
+    known = safe | {"stock_status": ("Stock status", status)}
     return ranking(view.results, lambda name: known.get(name, (name, "")), first=safe)
 
 
@@ -116,9 +117,10 @@ def _design_spread(view: View) -> list[Figure]:
     if not (design_of != "").any():
         return []
     latest = _latest(tables["history"])
+    depletions = ("mature_depletion", "spawning_depletion", "total_depletion")
     outcomes = {
         QUANTITIES[name]: where(latest, quantity=name).set_index("scenario")["estimate"]
-        for name in ("mature_depletion", "spawning_depletion", "total_depletion")
+        for name in (depletions if view.has_depletion else [view.quantity])
     }
     for strategy in view.strategies if "safe_catch" in tables else []:
         rows = where(tables["safe_catch"], strategy=strategy.name)

@@ -51,6 +51,11 @@ class Strategy:
     """The leader's row of the safe_catch table, if a safe level was found."""
 
     @property
+    def is_one_plan(self) -> bool:
+        """A file's own harvest has no levels to choose from."""
+        return self.rule == "as_imported" and len(self.levels) == 1
+
+    @property
     def axis_title(self) -> str:
         titles = {"t": "Catch (t a year)", "harvest rate": "Harvest rate (per year)"}
         titles["F"] = "Fishing mortality, F (per year)"
@@ -158,8 +163,13 @@ class View:
     def quantity(self) -> str:
         """The measure of the stock that is shown first: the one that an event watches."""
         usual = "mature_depletion" if self.has_mature_biomass(self.base) else "spawning_depletion"
-        usual = usual if self.has_a_past else "mature_biomass"
-        return next((line[0] for line in self.thresholds(self.base)), usual)
+        had = set(self.rows("history", scenario=self.base)["quantity"])
+        watched = (line[0] for line in self.thresholds(self.base))
+        return next(name for name in (*watched, usual, "mature_biomass") if name in had)
+
+    @cached_property
+    def has_depletion(self) -> bool:
+        return bool(len(self.rows("history", scenario=self.base, quantity="total_depletion")))
 
     @property
     def has_several(self) -> bool:

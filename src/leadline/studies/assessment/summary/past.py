@@ -48,9 +48,8 @@ def summarise_past(work: Work, read: Read) -> tuple[SourceSummary, Response]:
         tables["catches"] = tidy(
             axes, catch_t=source.fishery.catch_t, future_share=source.shares[:, None]
         )
-    status = Response.mean_of((sampled or series)["mature_depletion"][:, -1].copy(), source.chains)
-    if not source.stock.has_equilibrium:
-        status = Response.absent("its source has no unfished stock")
+    measure = "mature_depletion" if source.stock.has_depletion else "mature_biomass"
+    status = Response.mean_of((sampled or series)[measure][:, -1].copy(), source.chains)
     findings = [*own.findings, *msy_on_the_cap(work.case, best, points)]
     findings += unsound_points(work.case, of_sample or of_best)
     return replace(own, tables=own.tables | tables, findings=findings), status

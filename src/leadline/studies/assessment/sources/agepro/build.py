@@ -87,6 +87,7 @@ def _recruitment(given: InputFile, stock: Stock) -> Recruitment:
         unfished=np.full(2, np.nan),
         entries=np.array([[0, 0, 1]]),
         shares=np.ones(1),
+        states_unfished=False,
     )
     if not stock.natural_mortality[-1] > 0:
         return recruitment
