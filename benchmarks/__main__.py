@@ -5,7 +5,7 @@ import os
 import platform
 from importlib import import_module
 
-USUAL = ("ceiling", "projection", "refits", "study")
+USUAL = ("ceiling", "projection", "refits", "imports", "study")
 ON_REQUEST = ("overhead", "scale")
 
 

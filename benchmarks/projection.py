@@ -16,8 +16,8 @@ from benchmarks.projection_baselines import mean_catch_t, with_numpy, with_scala
 from leadline.core.arrays import Arrays
 from leadline.population.operating_models import OperatingModels
 from leadline.studies.assessment.case import Case, Work
-from leadline.studies.assessment.plan import read_source
 from leadline.studies.assessment.projection.design import Outcomes
+from leadline.studies.assessment.sources.choice import read_source
 from leadline.studies.loading import load_study
 from leadline.sweep.pieces import nothing_held
 from leadline.sweep.unit import Unit

@@ -43,12 +43,15 @@ def test_each_table_is_as_its_kind_declares_it(kind, runs):
     declared = kind_named(kind)
     specs = {**declared.tables, **declared.tables_of_checks}
     made = (pair for run in runs.values() if run.kind == kind for pair in run.tables.items())
-    tables = {n: t for n, t in made if n not in ("scenarios", "sensitivity")}
-    assert tables.keys() == specs.keys()
-    for name, table in tables.items():
+    tables, columns = [(n, t) for n, t in made if n not in ("scenarios", "sensitivity")], {}
+    assert dict(tables).keys() == specs.keys()
+    for name, table in tables:
+        columns.setdefault(name, set()).update(table)
+    for name, table in tables:
         spec = specs[name]
         errors = {column.error for column in spec.columns.values()} - {""}
-        assert {*spec.labels, *spec.columns, *errors} <= set(table), name
+        assert {*spec.labels, *errors} <= set(table), name
+        assert set(spec.columns) <= columns[name], name
         assert not table.duplicated(spec.labels).any(), name
         assert {column for column in table if column.endswith("mc_se")} <= errors, name
 

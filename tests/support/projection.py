@@ -11,7 +11,7 @@ import numpy as np
 from leadline.population.operating_models import OperatingModels
 from leadline.population.stock import Gears
 from leadline.studies.assessment.case import Case
-from leadline.studies.assessment.plan import read_source
+from leadline.studies.assessment.sources.choice import read_source
 from leadline.studies.loading import load_study
 from tests.support.running import write_study
 

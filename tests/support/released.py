@@ -51,7 +51,11 @@ def small_runs(folder):
         recaptured_csv="group,months_at_liberty,recaptured\nold,3,9\nold,15,2\n",
     )
     sampled = finished("perch", folder / "sampled", scenarios=["base"], replicates=0, trials=8)
-    return {
+    imported = {
+        f"imported {name}": finished(EXAMPLES / name, folder / str(at), replicates=4, trials=8)
+        for at, name in enumerate(("pollock-agepro/pollock.inp", "ling-stock-synthesis/Report.sso"))
+    }
+    return imported | {
         "assessment with compositions": sampled,
         "assessment": leadline.diagnose(folder / "assessment", restarts=4, workers=1),
         "life_table": finished(tagged, folder / "life_table", replicates=200),

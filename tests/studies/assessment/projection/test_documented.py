@@ -12,7 +12,7 @@ from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.events import Quantity
 from leadline.studies.assessment.keys.projection import ProjectionSettings
 from leadline.studies.assessment.keys.strategies import Strategy
-from leadline.studies.assessment.plan import read_source
+from leadline.studies.assessment.sources.choice import read_source
 from leadline.studies.loading import load_study
 from tests.support.paths import DOCS
 from tests.support.projection import as_toml

@@ -109,7 +109,7 @@ def _lost_years(cases: Mapping[str, Case], previous: Results) -> Iterator[Loss]:
     for case in known or list(cases.values())[:1]:
         had, fishery = spans.get(case.scenario.name, shared), case.fishery
         if had and not fishery.is_known and fishery.years[-1] < had[-1]:
-            cause = f"it starts in {fishery.years[-1] + 1}, before the last entry's. It may be an old copy."
+            cause = f"it starts in {fishery.years[-1] + 1}, before the last entry's: an old copy?"
             yield _catch_files(case)[""], "", cause
         elif (
             had and fishery.is_known and (fishery.years[0] > had[0] or fishery.years[-1] < had[-1])
