@@ -18,11 +18,13 @@ from leadline.storage.folder import Folder
 from leadline.storage.layout import check_not_sealed
 from leadline.storage.packs import DamagedError
 from leadline.storage.store import Store
-from leadline.studies.kind import kind_named
+from leadline.studies.kind import kind_named, lacking
+from leadline.studies.loading import make_plan, restore_study
 
 REPORT = "report.html"
 WORKBOOK = "tables.xlsx"
 FIGURES = "figures"
+DRAWS = "draws"
 
 
 def sections(results: Results) -> list[Section]:
@@ -51,7 +53,11 @@ def figures(results: Results) -> dict[str, Figure]:
 def write_outputs(results: Results) -> None:
     """A CSV file for each table, and the report."""
     tables = [f"{name}.csv" for name in results.tables]
-    withdraw_outputs(results.out, results.store, lambda n: n.endswith(".csv") and n not in tables)
+
+    def is_stale(name: str) -> bool:
+        return name.endswith(".csv") and "/" not in name and name not in tables
+
+    withdraw_outputs(results.out, results.store, is_stale)
     _reserve(results, [*tables, REPORT])
     write_tables(_tables(results), results.out)
     write_report(results, results.out)
@@ -78,6 +84,22 @@ def rebuild_outputs(out: Folder, *, images: bool, workbook: bool) -> list[str]:
                 results.out.write_bytes(name, figure.render(format))
             written.append(FIGURES)
     return written
+
+
+def write_draws(out: Folder) -> tuple[list[str], list[str]]:
+    """Write the replicates as tables of draws. Returns the studies' names, and what they lack."""
+    results = finished_results(out)
+    check_not_sealed(results.out)
+    study = restore_study(results)
+    if (export := kind_named(results.kind).export) is None:
+        raise lacking(study, "export", "written as draws")
+    with results.out.lock():
+        made = export(make_plan(study), results)
+        files = {f"{DRAWS}/{name}": data for name, data in made.files.items()}
+        _reserve(results, files)
+        for name, data in files.items():
+            results.out.write_bytes(name, data)
+    return [name for name in files if name.endswith(".toml")], made.left_out
 
 
 def withdraw_outputs(out: Folder, store: Store, is_stale: Callable[[str], bool]) -> None:

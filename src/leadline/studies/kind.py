@@ -66,6 +66,16 @@ class Checking:
 
 
 @dataclass(frozen=True)
+class Export:
+    """A finished run's replicates, as files that another study can read."""
+
+    files: dict[str, bytes]
+    """By their paths within one folder."""
+    left_out: list[str]
+    """A sentence on each thing that they do not carry."""
+
+
+@dataclass(frozen=True)
 class Kind:
     settings: type[Settings]
     plan: Callable[[Study[Any]], Plan]
@@ -84,6 +94,8 @@ class Kind:
     """A study file for a user's table at that path. `init` writes one of the default kind."""
     adopt: Callable[[Tables, str, bytes], str | None] = lambda *_: None
     """Likewise for another program's file, told by its first bytes. None if it is no such file."""
+    export: Callable[[Any, Results], Export] | None = None
+    """From the kind's plan, and its run."""
 
     @property
     def tables_of_checks(self) -> dict[str, TableSpec]:

@@ -11,6 +11,7 @@ from leadline.studies.assessment.report.sections import sections
 from leadline.studies.assessment.self_test.verdict import SELF_TEST
 from leadline.studies.assessment.self_test.work import self_test
 from leadline.studies.assessment.sources.choice import study_of
+from leadline.studies.assessment.sources.draws.export import export_draws
 from leadline.studies.assessment.summary.marks import marked_by_checks
 from leadline.studies.assessment.tables import DIAGNOSTICS, TABLES
 from leadline.studies.kind import Checking, Comparing, Kind
@@ -29,4 +30,5 @@ KIND = Kind(
     monitor=AssessmentMonitor,
     draft=draft_study,
     adopt=study_of,
+    export=export_draws,
 )

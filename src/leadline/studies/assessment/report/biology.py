@@ -40,7 +40,7 @@ def biology_parts(view: View) -> list[Part]:
     line = layer(
         "line",
         x=_AGE,
-        y=amount("value", "Selectivity (0 to 1)", domain=[0, 1]),
+        y=amount("value", "Selectivity", domain=[0, max(1, gears["value"].max())]),
         color=colour("fleet", gears["fleet"].unique().tolist()),
         strokeDash=dashes,
     )
@@ -57,7 +57,7 @@ def biology_parts(view: View) -> list[Part]:
 
 def _title(view: View, scenario: str, quantity: str) -> str:
     """With its unit, which a scenario can change."""
-    stock = view.settings(scenario)["stock"]
+    stock = view.settings(scenario).get("stock", {})
     column, output = TABLES["at_age"][quantity], "pups" if "litter_size" in stock else "kg"
     units = {"length": stock.get("length_unit", ""), "spawning_output": f"{output} a fish"}
     return replace(column, unit=units.get(quantity, column.unit)).heading

@@ -9,6 +9,11 @@ from leadline.tables.files import HEAD_BYTES
 
 MOST_MB = 1000
 """Of one imported file."""
+_FOREIGN = (
+    "this is not a file that source.file can name. Those are an AGEPRO input file (.inp), which "
+    "starts with its version; a Stock Synthesis Report.sso; and a table of draws, with the "
+    "columns draw, year, age and numbers."
+)
 
 
 def read_source(scenario: AssessmentScenario, tables: Tables) -> Source:
@@ -17,6 +22,8 @@ def read_source(scenario: AssessmentScenario, tables: Tables) -> Source:
     # Only now, so that a fit does not pay for them.
     from leadline.studies.assessment.sources.agepro.reading import is_agepro
     from leadline.studies.assessment.sources.agepro.source import AgeproSource
+    from leadline.studies.assessment.sources.draws.rows import is_table_of_draws
+    from leadline.studies.assessment.sources.draws.source import DrawsSource
     from leadline.studies.assessment.sources.stock_synthesis.reading import is_report
     from leadline.studies.assessment.sources.stock_synthesis.source import StockSynthesisSource
 
@@ -29,7 +36,9 @@ def read_source(scenario: AssessmentScenario, tables: Tables) -> Source:
         raise InputError(others[0], "line 1", cause)
     if is_agepro(heads[others[0]]):
         return AgeproSource(scenario, tables)
-    raise InputError(others[0], "line 1", "foreign")
+    if is_table_of_draws(tables.files[others[0]]):
+        return DrawsSource(scenario, tables)
+    raise InputError(others[0], "line 1", _FOREIGN)
 
 
 def study_of(tables: Tables, file: str, head: bytes) -> str | None:

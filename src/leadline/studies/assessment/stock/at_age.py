@@ -134,20 +134,20 @@ def ages_by_sex(scenario: AssessmentScenario, tables: Tables) -> list[Ages]:
 
     table = tables.read(stock.at_age, ["age"])
     table.labels |= {"age", "sex"}
-    rows_by_sex = _rows_by_sex(table)
+    rows_by_sex = sort_by_sex(table)
     if stock.sexes not in (None, len(rows_by_sex)):
         has = "has a" if table.has("sex") else "has no"
         raise scenario.error("stock.sexes", f"contradicts {table.file}, which {has} sex column")
     ages = table.numbers("age", at_least=0, at_most=MAX_AGE, suffix="+")
     first = int(ages.min())
-    ordered = {sex: _in_order_of_age(table, ages, rows, sex) for sex, rows in rows_by_sex.items()}
+    ordered = {sex: in_order_of_age(table, ages, rows, sex) for sex, rows in rows_by_sex.items()}
     return [
         Ages(scenario, sex, np.arange(float(len(rows))), table, rows, first)
         for sex, rows in ordered.items()
     ]
 
 
-def _rows_by_sex(table: Table) -> dict[Sex, list[int]]:
+def sort_by_sex(table: Table) -> dict[Sex, list[int]]:
     if not table.has("sex"):
         return {"both": list(range(len(table)))}
     rows: dict[Sex, list[int]] = {"female": [], "male": []}
@@ -162,7 +162,7 @@ def _rows_by_sex(table: Table) -> dict[Sex, list[int]]:
     return rows
 
 
-def _in_order_of_age(table: Table, ages: Floats, rows: list[int], sex: Sex) -> Ints:
+def in_order_of_age(table: Table, ages: Floats, rows: list[int], sex: Sex) -> Ints:
     first, written = int(ages.min()), table.text("age")
     whose = "" if sex == "both" else f" for {sex}s"
     ordered = sorted(rows, key=ages.__getitem__)
