@@ -35,7 +35,7 @@ def export_draws(plan: AssessmentPlan, results: Results) -> Export:
         f"Scenario{'s' * (len(names) > 1)} {listing(names)}: {sentence}"
         for sentence, names in lacking.items()
     ]
-    left_out += _on_the_whole(plan.study)
+    left_out += _on_the_whole(plan.study, results) if files else []
     if not files:
         raise InputError(results.out, "--draws", " ".join(left_out))
     return Export(files, left_out)
@@ -76,8 +76,10 @@ def _free_name(name: str, taken: set[str]) -> str:
     return next(each for each in tried if each not in taken)
 
 
-def _on_the_whole(study: Study[AssessmentSettings]) -> list[str]:
+def _on_the_whole(study: Study[AssessmentSettings], results: Results) -> list[str]:
     sentences = [f"The scenarios of design {design} are not written." for design in study.designs]
     if sum(scenario.ensemble_weight > 0 for scenario in study.scenarios) > 1:
         sentences.append("Each scenario is a study of its own, so there is no ensemble.")
+    if any(finding.kind == "warning" for finding in results.findings):
+        sentences.append("This run's warnings hold for its draws too, but will not be repeated.")
     return sentences
