@@ -74,7 +74,7 @@ def refusal(folder, changed, keys=()):
         (adding(AT_AGE, age=range(10)), "row 2, column 'age': the table of numbers has no age 0"),
         (adding(AT_AGE, sex="F"), "must both have a column sex, or neither"),
         (without(AT_AGE, 11), "at_age.csv: row 10, column 'age': the table lacks age 10"),
-        (lacking(AT_AGE, "weight_kg"), "at_age.csv: a column 'weight_kg' is needed"),
+        (lacking(AT_AGE, "weight_kg"), "a column 'weight_kg' is needed, here or in at_age.csv"),
         (without(RECRUITMENT, 4), "recruitment.csv: row 3, column 'draw': .* has no draw 3"),
         (cell(RECRUITMENT, 4, "draw", 9), "row 4, .* the table of numbers has no draw 9"),
         (lacking(RECRUITMENT, "draw"), "row 3: the table already has a row.* column named draw"),
@@ -157,6 +157,7 @@ def test_the_same_draws_in_another_form_are_the_same_source(tmp_path):
     forms = [
         (shuffled, {}),
         (thinned, {}),
+        ({DRAWS: TABLES[DRAWS].to_csv(index=False).replace("\n", "\n,,years,fish,ratio\n", 1)}, {}),
         ({DRAWS: TABLES[DRAWS].merge(TABLES[AT_AGE])}, {"source.at_age": False}),
         ({AT_AGE: pd.concat(TABLES[AT_AGE].assign(draw=n) for n in (3, 1, 2))}, {}),
         ({HISTORY: pd.concat(TABLES[HISTORY].assign(draw=n) for n in (3, 1, 2))}, {}),

@@ -62,6 +62,7 @@ def _year(table: Table) -> int:
     if not table.has("year"):
         cause = "add a column 'year', with the year at whose start these are the numbers."
         raise table.error(None, None, cause)
+    table.labels.add("year")
     years = table.dated("year")
     for row in (row for row, year in years.items() if year != years[0]):
         cause = (

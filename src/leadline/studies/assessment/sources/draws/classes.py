@@ -8,10 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from leadline.core.arrays import Flags, Floats, Ints
 from leadline.core.errors import InputError
+from leadline.core.formatting import first_few
 from leadline.scenarios.schema.shapes import MAX_AGE, Sex
 from leadline.studies.assessment.sources.draws.rows import arranged
 from leadline.studies.assessment.stock.at_age import in_order_of_age, sort_by_sex
 from leadline.tables import Table
+from leadline.tables.grid import quoted
 
 
 @dataclass(frozen=True)
@@ -97,10 +99,11 @@ class Columns:
         return self._holder(column)[0].error(None, column, cause)
 
     def _lacking(self, column: str) -> InputError:
-        table = self.tables[-1][0]
-        where = "in this table or in source.at_age" if len(self.tables) == 1 else "in this table"
-        has = ", ".join(table.columns[:20])
-        return table.error(None, None, f"a column '{column}' is needed {where}. It has: {has}.")
+        first, *others = (table for table, _ in self.tables)
+        other = others[0].file if others else "a table that source.at_age names"
+        has = first_few([quoted(name) for it in (first, *others) for name in it.columns], 30)
+        cause = f"a column '{column}' is needed, here or in {other}. There are: {has}."
+        return first.error(None, None, cause)
 
     def _holder(self, column: str) -> tuple[Table, Ints]:
         found = [pair for pair in self.tables if pair[0].has(column)]

@@ -8,6 +8,7 @@ import numpy as np
 from leadline.core.arrays import Floats, Ints
 from leadline.tables import Table
 from leadline.tables.files import HEAD_BYTES
+from leadline.tables.grid import positions
 from leadline.tables.workbooks import is_workbook
 
 _TELLING = re.compile(rb"(?<![a-z_])(draw|age|numbers)(?![a-z_])")
@@ -70,7 +71,10 @@ def once(values: Floats) -> Floats:
 def fleet_columns(table: Table, stem: str) -> dict[str, str]:
     """The columns named `stem`_FLEET, by fleet."""
     pattern = re.compile(stem.replace("_", "[_ ]") + "[_ ](.+)", re.IGNORECASE)
-    return {found[1]: found[0] for found in map(pattern.fullmatch, table.columns) if found}
+    named = {found[1]: found[0] for found in map(pattern.fullmatch, table.columns) if found}
+    # A header's second row, such as one of units, is joined to the plain name.
+    is_plain = len(named) == 1 and table.has(stem) and not positions(stem, table.columns)
+    return {} if is_plain else named
 
 
 def _draw_of_each_row(table: Table) -> Ints:
