@@ -98,6 +98,10 @@ class Stock:
         return not np.isnan(self.unfished_output)
 
     @property
+    def has_depletion(self) -> bool:
+        return self.recruitment is None or self.recruitment.states_unfished
+
+    @property
     def is_random(self) -> bool:
         """Whether its trials differ, whatever noise a study adds."""
         is_drawn = self.calendar is not None and self.calendar.variation is not None
@@ -109,9 +113,9 @@ class Stock:
         calendar, (fleets, classes) = self.calendar or Calendar(), self.gears.selectivity.shape
         names = ("natural_mortality", "weight_kg", "mature_weight_kg", "spawning_output")
         traits = {name: getattr(self, name)[None, None] for name in names}
-        traits["selectivity"] = self.gears.selectivity[None]
-        traits["landed_kg"] = self.gears.catch_weight_kg[None]
         steps = len(calendar.durations)
+        traits["selectivity"] = np.tile(self.gears.selectivity, (1, steps, 1))
+        traits["landed_kg"] = np.tile(self.gears.catch_weight_kg, (1, steps, 1))
         rows = dict.fromkeys(BY_FISHERY, steps * fleets) | {"natural_mortality": steps}
         return {
             name: np.broadcast_to(values, (len(values), rows.get(name, 1), classes))

@@ -174,8 +174,8 @@ def _check_rule(scenario: AssessmentScenario, name: str, rule: HarvestRule, sour
 
 def _reported(stock: Stock, is_census: bool) -> dict[str, str]:
     has = {
-        "total_depletion": stock.has_equilibrium,
-        "mature_depletion": stock.has_equilibrium,
+        "total_depletion": stock.has_depletion,
+        "mature_depletion": stock.has_depletion,
         "recruits": stock.recruitment is not None,
         "mean_biomass": "mean_weight_kg" in stock.traits,
         "landings": stock.calendar is not None,
