@@ -30,7 +30,6 @@ def run_r(folder, code):
     )
 
 
-@pytest.mark.slow
 def test_the_guide_runs_and_plots(tmp_path):
     done = run_r(tmp_path, CODE)
     assert done.returncode == 0, done.stdout

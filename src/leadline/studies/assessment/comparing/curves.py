@@ -97,6 +97,9 @@ class CurveReader:
     def _sampling(self, scenario: str) -> Sampling:
         settings, flags = self.run.settings(scenario), self.run.provenance["options"]
         replicates = flags.get("replicates", settings["uncertainty"]["replicates"])
+        if "source" in settings:  # its files may settle how many there are
+            parameters = self.run.results.dataset["replicate_parameters"].sel(scenario=scenario)
+            replicates = int(parameters.count("replicate").max())
         trials = flags.get("trials", settings["projection"]["trials"])
         # A store without this column published the errors of independent replicates.
         chains = max(self.run.rows("refits", scenario=scenario).get("chains", []), default=0)

@@ -8,8 +8,10 @@ import pytest
 
 import leadline
 from leadline.core.errors import InputError
-from leadline.pipeline.outputs import write_draws
+from leadline.pipeline.outputs import rebuild_outputs, write_draws
+from leadline.results.pair import Run
 from leadline.storage.folder import Folder
+from leadline.studies.assessment.comparing.curves import CurveReader
 from leadline.studies.assessment.sources.draws import export
 from tests.support import plaice
 from tests.support.commands import leadline as command
@@ -106,7 +108,7 @@ def test_what_is_left_out_is_said_and_written_in_the_study(fitted):
 
 
 def test_the_draws_outlast_a_rebuilt_report(fitted):
-    command("report", fitted[1])
+    rebuild_outputs(Folder(fitted[1]), images=False, workbook=False)
     assert (fitted[1] / "draws" / "a" / "draws.csv").is_file()
 
 
@@ -116,8 +118,10 @@ def test_tables_that_could_not_be_read_back_are_refused(fitted, monkeypatch):
         write_draws(Folder(fitted[1]))
 
 
-def test_an_imported_stock_is_refused(tmp_path):
+def test_an_imported_stock_is_refused_but_is_compared_draw_by_draw(tmp_path):
     study = draws_study(tmp_path, plaice.tables(2))
-    leadline.run(study, tmp_path / "out", workers=1, prefect=False)
+    results = leadline.run(study, tmp_path / "out", workers=1, prefect=False)
+    reader = CurveReader(Run("out", results))
+    assert reader.by_replicate(reader.published("base", "quota")).sampling.replicates == 2
     with pytest.raises(InputError, match="--draws: Scenario base: It is not written: it is import"):
         write_draws(Folder(tmp_path / "out"))
