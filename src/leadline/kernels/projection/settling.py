@@ -17,21 +17,26 @@ from leadline.kernels.lanes import (
 )
 from leadline.kernels.projection import layout
 from leadline.kernels.projection.layout import (
+    TRACE,
+    WIDTH,
+    Model,
+    Workspace,
+)
+from leadline.kernels.projection.steps import fishing_of, live
+from leadline.kernels.projection.steps_layout import (
     BIOMASS,
     FREE,
+    IN_RATES,
+    ON_EACH_AGE,
+    ON_EACH_FLEET,
     PUSH,
     RATE,
     SLOPE,
     STATE,
-    TRACE,
     WANTED,
-    WIDTH,
-    Model,
     Now,
     Steps,
-    Workspace,
 )
-from leadline.kernels.projection.steps import fishing_of, live
 
 _ROUNDS_TOGETHER, _MOST_ROUNDS = 12, 400
 
@@ -96,28 +101,28 @@ def _want(
     tonnes = none
     for fishery in range(fisheries):
         row, share = STATE * fishery, steps.shares[now.year, fishery]
-        effort = none + share if now.basis == layout.IN_RATES else share / state[row + BIOMASS]
+        effort = none + share if now.basis == IN_RATES else share / state[row + BIOMASS]
         state[row + WANTED] = effort
         tonnes += effort * state[row + BIOMASS]
     per_rate = 1 / maximum(_harvest_rate(model, steps, now), 1e-30)
-    asked_t = amount * tonnes if now.basis == layout.IN_RATES else amount
+    asked_t = amount * tonnes if now.basis == IN_RATES else amount
     asked_t += per_rate * rate
     for fishery in range(fisheries):
         row, fixed = STATE * fishery, steps.fixed[now.replicate, fishery]
         effort, biomass_t = state[row + WANTED], state[row + BIOMASS]
         planned = effort * amount
-        free = fixed.catch_t / biomass_t + (none if now.basis == layout.IN_RATES else planned)
+        free = fixed.catch_t / biomass_t + (none if now.basis == IN_RATES else planned)
         wanted = planned + effort * per_rate * rate + fixed.catch_t / biomass_t + fixed.harvest_rate
         asked_t += fixed.catch_t + fixed.harvest_rate * biomass_t
-        if steps.cap == layout.ON_EACH_FLEET:
+        if steps.cap == ON_EACH_FLEET:
             wanted, free = minimum(wanted, most), where(wanted < most, free, 0)
         state[row + WANTED], state[row + FREE] = wanted, free
     measured[layout.HARVEST_RATE] = hardest = _harvest_rate(model, steps, now)
     taken_t = none
     for step in range(len(steps.durations)):
-        if steps.cap == layout.ON_EACH_FLEET:
+        if steps.cap == ON_EACH_FLEET:
             hardest = none
-        elif steps.cap == layout.ON_EACH_AGE:
+        elif steps.cap == ON_EACH_AGE:
             hardest = measured[layout.HARVEST_RATE] * steps.greatest_selectivity
             if bits(hardest > most):
                 hardest = _peak(model, steps, now, step)
@@ -127,7 +132,7 @@ def _want(
             taken_t += state[row + WANTED] * state[row + BIOMASS]
     measured[layout.ASKED] = asked_t
     measured[layout.TAKEN] = where(taken_t > asked_t * (1 - layout.TIE), asked_t, taken_t)
-    return per_rate * tonnes if now.basis == layout.IN_RATES else per_rate
+    return per_rate * tonnes if now.basis == IN_RATES else per_rate
 
 
 @inlined

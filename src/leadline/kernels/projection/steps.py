@@ -25,8 +25,15 @@ from leadline.kernels.lanes import (
 from leadline.kernels.lanes_math import exp, log
 from leadline.kernels.projection import layout
 from leadline.kernels.projection.layout import (
+    TRACE,
+    WIDTH,
+    Model,
+    Workspace,
+)
+from leadline.kernels.projection.steps_layout import (
     BIOMASS,
     DROPPED,
+    IN_LANDINGS,
     PRESENT,
     PRESENT_SLOPE,
     PUSH,
@@ -34,12 +41,8 @@ from leadline.kernels.projection.layout import (
     SLOPE,
     STATE,
     SURVIVORS,
-    TRACE,
-    WIDTH,
-    Model,
     Now,
     Steps,
-    Workspace,
 )
 from leadline.kernels.year import mean_alive
 
@@ -55,17 +58,23 @@ def live(work: Workspace, steps: Steps, now: Now, is_first: np.bool_) -> None:
     measured, alive = rows(work.measured, WIDTH), rows(work.numbers, WIDTH)
     measured[layout.DISCARDS] = 0
     for step in range(len(steps.durations)):
+        # Last year's recruits may spawn. Those of the first step of all are in the numbers already.
+        if now.year or step:
+            _enter(steps, step, alive, now.last_recruits, np.bool_(True))
         if step == steps.spawning_step and (is_first or step or steps.before_spawning[now.year, 0]):
             _spawn(work, steps, now, alive)
-        for number in range(len(steps.entries)):
-            entry = at(steps.entries, number)
-            # Those that enter as the projection starts are in its numbers already.
-            if entry.step == step and (now.year or step or not entry.is_late):
-                born = now.last_recruits if entry.is_late else measured[layout.RECRUITS]
-                alive[entry.cell] = maximum(born * at(steps.entry_shares, number), TRACE)
+        _enter(steps, step, alive, measured[layout.RECRUITS], np.bool_(False))
         _fish(steps, now, step, alive)
         _weigh_catch(work, steps, now, step)
         alive = rows(steps.by_class, WIDTH)
+
+
+@inlined
+def _enter(steps: Steps, step: int, alive: Rows, recruits: Lanes, are_late: np.bool_) -> None:
+    for number in range(len(steps.entries)):
+        entry = at(steps.entries, number)
+        if entry.step == step and entry.is_late == are_late:
+            alive[entry.cell] = maximum(recruits * at(steps.entry_shares, number), TRACE)
 
 
 @inlined
@@ -117,7 +126,7 @@ def _weigh_catch(work: Workspace, steps: Steps, now: Now, step: int) -> None:
                     share = by_class[DROPPED * classes + c]
                     weight, thrown = weight * (1 - share), thrown * share
                 discards_kg += present * thrown
-                weight += none if now.basis == layout.IN_LANDINGS else thrown
+                weight += none if now.basis == IN_LANDINGS else thrown
             biomass_kg += present * weight
             slope_kg -= by_class[PRESENT_SLOPE * classes + c] * weight
         state[STATE * fishery + SLOPE] = slope_kg / biomass_kg

@@ -14,13 +14,11 @@ from leadline.kernels.projection.layout import (
     Fixed,
     Model,
     Noise,
-    Now,
     Productivity,
     Ramp,
     Reals,
     Rule,
     Starts,
-    Steps,
     Tallies,
     Tests,
     Trend,
@@ -29,6 +27,7 @@ from leadline.kernels.projection.layout import (
 from leadline.kernels.projection.population import advance, compensate, relief_in, weigh
 from leadline.kernels.projection.quota import note_index, note_quota, set_catch
 from leadline.kernels.projection.stepped_year import fish_in_steps
+from leadline.kernels.projection.steps_layout import Now, Steps
 
 
 @lean_kernel

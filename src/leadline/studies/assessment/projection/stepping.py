@@ -8,6 +8,20 @@ import numpy as np
 from leadline.core.arrays import Arrays, aligned_zeros
 from leadline.kernels.draws import truncated_lognormal
 from leadline.kernels.projection import layout
+from leadline.kernels.projection.steps_layout import (
+    BLOCKS,
+    ENTRY,
+    IN_DEAD_CATCH,
+    IN_LANDINGS,
+    IN_RATES,
+    ON_EACH_AGE,
+    ON_EACH_FLEET,
+    ON_HARVEST_RATE,
+    STATE,
+    TARGET,
+    TRAITS,
+    Steps,
+)
 from leadline.kernels.year import NATURAL_MORTALITY
 from leadline.population.calendar import Calendar
 from leadline.population.recruitment import Curve, Recruitment
@@ -18,11 +32,11 @@ if TYPE_CHECKING:
     from leadline.studies.assessment.projection.inputs import Inputs
 
 _TOLERANCE = {"single": 1e-6, "double": 1e-11}
-_BASES = {"dead": layout.IN_DEAD_CATCH, "landings": layout.IN_LANDINGS, "rates": layout.IN_RATES}
+_BASES = {"dead": IN_DEAD_CATCH, "landings": IN_LANDINGS, "rates": IN_RATES}
 _CAPS = {
-    "harvest_rate": layout.ON_HARVEST_RATE,
-    "each_fleet": layout.ON_EACH_FLEET,
-    "each_age": layout.ON_EACH_AGE,
+    "harvest_rate": ON_HARVEST_RATE,
+    "each_fleet": ON_EACH_FLEET,
+    "each_age": ON_EACH_AGE,
 }
 
 
@@ -37,7 +51,7 @@ class Stepping:
         """Those that fish."""
         self._room: Reals = np.zeros(0)
 
-    def steps(self, chosen: slice, draws: Draws) -> layout.Steps:
+    def steps(self, chosen: slice, draws: Draws) -> Steps:
         """For these replicates and their trials."""
         models, steps = self.inputs.replicates, self._constant
         scales = np.ones((len(draws.replicates), 2))
@@ -53,11 +67,11 @@ class Stepping:
             steps = steps._replace(
                 traits=traits, trait_rows=trait_rows, rows_per_block=traits.shape[1]
             )
-        fixed = layout.table(layout.TARGET, self.fixed[chosen, self.fisheries].copy())
+        fixed = layout.table(TARGET, self.fixed[chosen, self.fisheries].copy())
         return steps._replace(fixed=fixed.reshape(len(scales), -1), scales=scales)
 
     @cached_property
-    def _constant(self) -> layout.Steps:
+    def _constant(self) -> Steps:
         inputs, calendar, year = self.inputs, self.calendar, self.inputs.year
         recruitment, survey, traits = calendar.recruitment, inputs.survey, self.stock.traits
         values, trait_rows = self._laid_out({n: it[None, ..., None] for n, it in traits.items()})
@@ -67,7 +81,7 @@ class Stepping:
         unfished = np.nan_to_num(inputs.replicates.unfished_spawning_output).min()
         deaths = traits["natural_mortality"], traits["selectivity"], compensates[None, None]
         is_same = np.all([(it[..., 1:] == it[..., :-1]).all(axis=(0, 1)) for it in deaths], axis=0)
-        return layout.Steps(
+        return Steps(
             durations=inputs.reals(calendar.durations),
             edges=np.searchsorted(self.fisheries, edges),
             offsets=self.fisheries * year.classes,
@@ -78,7 +92,7 @@ class Stepping:
             is_repeat=np.append(False, is_same & (calendar.variation is None)),
             shares=inputs.reals(self.shares[:, self.fisheries]),
             basis=np.array([_BASES[each] for each in basis], np.int64),
-            fixed=layout.table(layout.TARGET, np.zeros(0)),
+            fixed=layout.table(TARGET, np.zeros(0)),
             is_continuous=year.continuous,
             has_discards="discarded_kg" in traits,
             pools_discards="discarding" in traits,
@@ -95,13 +109,13 @@ class Stepping:
             extinct_below=float(layout.EXTINCT * unfished),
             most_per_output=recruitment.most_per_output if recruitment else np.inf,
             entries=layout.table(
-                layout.ENTRY, np.array(recruitment.entries if recruitment else [], np.int64)
+                ENTRY, np.array(recruitment.entries if recruitment else [], np.int64)
             ),
             entry_shares=np.array(recruitment.shares if recruitment else []),
             is_surveyed=survey is not None,
             survey_time=np.nan if survey is None or survey.time is None else survey.time,
-            state=inputs.lanes(layout.STATE * len(self.fisheries)),
-            by_class=inputs.lanes(layout.BLOCKS * year.classes),
+            state=inputs.lanes(STATE * len(self.fisheries)),
+            by_class=inputs.lanes(BLOCKS * year.classes),
         )
 
     def _laid_out(self, traits: Arrays) -> tuple[Reals, layout.Table]:
@@ -113,13 +127,13 @@ class Stepping:
         if self._room.size < blocks * size * lanes:  # fresh memory would cost more than the draws
             self._room = aligned_zeros((blocks * size * lanes,), self.inputs.dtype)
         table = self._room[: blocks * size * lanes].reshape(blocks, size, lanes)
-        starts, used = np.zeros((self.years, len(layout.TRAITS)), np.int64), 0
+        starts, used = np.zeros((self.years, len(TRAITS)), np.int64), 0
         for name, values in traits.items():
             by_year = used + classes * rows[name] * np.arange(years[name] + 1)
             part = table[:, used : by_year[-1]].reshape(blocks, years[name], -1, classes, lanes)
             part[:], used = values[:, : self.years], by_year[-1]
-            starts[:, layout.TRAITS.index(name)] = over_years(by_year[:-1], self.years)
-        return table, layout.table(layout.TRAITS, starts)
+            starts[:, TRAITS.index(name)] = over_years(by_year[:-1], self.years)
+        return table, layout.table(TRAITS, starts)
 
 
 def _multipliers(recruitment: Recruitment, draws: Draws) -> Reals:

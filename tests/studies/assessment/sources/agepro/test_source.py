@@ -70,6 +70,12 @@ def test_the_summaries_are_of_every_trial(tmp_path):
     assert today["estimate"].item() == pytest.approx(plain(FISH.mean(axis=0), years)[0, 0])
 
 
+def test_recruits_that_are_mature_spawn_in_the_year_that_they_enter(tmp_path):
+    blocks = {"maturity": f"0 0 / 1 0 0 0 0 0 / {NO_CV}", "biological": "0 / 0 / 0"}
+    rows = run(tmp_path, recruit=one_model(20, "3 / 1000 2000 3000"), harvest=AT_F, **blocks)[1]
+    np.testing.assert_allclose(rows.loc["mature_biomass", "mean"][1:], [100, 200, 300], 1e-6)
+
+
 def test_a_drawn_value_is_truncated_and_not_clipped(tmp_path):
     only_the_oldest = "0 0 / 0 0 0 0 0 1 / 0 0 0 0 0 0.2"
     changes = SINGLE | {"projection.trials": 20_000, "uncertainty.replicates": 1}

@@ -124,7 +124,7 @@ def test_each_draw_follows_a_plain_forecast(tmp_path, curve, first_age, more_mor
     for strategy, projection in case.projections.items():
         expected = [[p.forecast(x, strategy == "quota") for x in projection.levels] for p in plains]
         # Total biomass counts fish of age 0 as they would be at last year's F.
-        tolerance = np.array([1e-4 if first_age else 1e-3, 1e-4, 1e-4])
+        tolerance = 1e-4
         assert (abs(traces(case, strategy) - expected) <= tolerance * expected + 1e-3).all()
 
     models = models_of(case.source)
