@@ -26,7 +26,8 @@ def replicates(stock, r0, productivity, last_rate=0.05):
         r0=r0,
         productivity=productivity,
         harvest_rate=np.tile([0.9, last_rate], (len(r0), 1)),
-        unfished_spawning_output=r0 * (stock.unfished_per_recruit @ stock.spawning_output),
+        unfished_total_biomass_t=r0 * (stock.unfished_per_recruit @ stock.weight_kg) / 1000,
+        unfished_mature_biomass_t=r0 * (stock.unfished_per_recruit @ stock.mature_weight_kg) / 1000,
     )
 
 

@@ -58,6 +58,9 @@ def _causes(comparison: Comparison) -> Iterator[str]:
     for change in ("added", "removed"):
         if rows := data.loc[data["change"] == f"row {change}", "row"].unique().tolist():
             yield f"{listing(rows, most=3)} {change}"
+    for change in ("revised", "added", "removed"):
+        if files := data.loc[data["change"] == f"file {change}", "file"].tolist():
+            yield f"{listing(files, most=3)} {change}"
     if revised := int((data["change"] == "revised").sum()):
         yield f"{counted(revised, 'past value')} revised"
     if any(finding.text.startswith(UNREAD) for finding in comparison.findings):

@@ -29,7 +29,7 @@ def pauly(linf_cm: Number, k: Number, temperature_c: Number) -> Floats:
 def survivorship(mortality: Floats) -> Floats:
     """Numbers at the start of each age for one at age 0; the last age is a plus group."""
     numbers = np.exp(mortality - np.cumsum(mortality, axis=-1))
-    numbers[..., -1] /= -np.expm1(-mortality[..., -1])
+    numbers[..., -1] /= np.maximum(-np.expm1(-mortality[..., -1]), 1e-30)
     return numbers
 
 

@@ -73,7 +73,24 @@ def data_changes(pair: Pair) -> pd.DataFrame:
                 parts = ", ".join(filter(None, (now.sheet, described(where))))
                 name = f"{now.file} ({parts})" if parts else now.file
                 rows += [(name, *row) for row in _compare(_read(first), _read(second), keys)]
+        rows += _other_files(pair, {it.file for it in (*old_tables, *new_tables)})
     return pd.DataFrame(rows, columns=COLUMNS).astype({"used": bool})
+
+
+def _other_files(pair: Pair, tables: set[str]) -> Iterator[tuple[Any, ...]]:
+    """Those of other programs, which have no cells. One that was only renamed is no change."""
+    before, after = (
+        {name: content for name, content in run.provenance["files"].items() if name not in tables}
+        for run in (pair.before, pair.after)
+    )
+    for name in before | after:
+        was, now = before.get(name), after.get(name)
+        if was and now and was != now:
+            yield name, "", "", "file revised", "", "", True
+        elif not now and was not in after.values():
+            yield name, "", "", "file removed", "", "", True
+        elif not was and now not in before.values():
+            yield name, "", "", "file added", "", "", True
 
 
 def _meanings(run: Run, scenario: str) -> dict[str, Any]:

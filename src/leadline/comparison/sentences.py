@@ -110,7 +110,7 @@ def _data(changes: pd.DataFrame) -> Iterator[str]:
             what = f"{counted(len(rows), 'past value')} revised"
         else:
             noun, verb = str(kind).split()
-            names = rows.drop_duplicates(["file", noun])[noun].tolist()
+            names = rows.drop_duplicates(list({"file", noun}))[noun].tolist()
             what = f"{counted(len(names), noun)} {verb}"
         unused = "" if rows["used"].any() else ", which the study does not use"
         yield f"{what} ({listing(names, most=3)}){unused}"

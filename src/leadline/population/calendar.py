@@ -38,7 +38,9 @@ class Calendar:
     recruitment: Recruitment | None = None
     """In place of the stock's density dependence."""
     cap_on: Literal["harvest_rate", "each_fleet", "each_age"] = "harvest_rate"
-    """What the greatest harvest rate limits. The last cuts all of a step's fleets in proportion."""
+    """What a projection's cap limits. The last cuts all of a step's fleets in proportion."""
+    cap: float | None = None
+    """By default the stock's greatest harvest rate, which alone limits an equilibrium."""
     slack_t: float = 0.0
     """A catch that is short by no more than this has been taken."""
 

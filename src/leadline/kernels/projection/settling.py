@@ -63,13 +63,13 @@ def settle(
         if not bits(moving):
             break
         for step in range(len(steps.durations)):
-            _move(model, steps, step, moving, round)
+            _move(steps, step, moving, round)
         live(work, steps, now, np.bool_(False))
     return capacity
 
 
 @inlined
-def _move(model: Model, steps: Steps, step: int, moving: Mask, round: int) -> None:
+def _move(steps: Steps, step: int, moving: Mask, round: int) -> None:
     """Set one step's RATE, and the PUSH of the next round."""
     state, first, stop = rows(steps.state, WIDTH), at(steps.edges, step), at(steps.edges, step + 1)
     pushed = gap = feedback = full_like(state[0], 0)
@@ -84,7 +84,7 @@ def _move(model: Model, steps: Steps, step: int, moving: Mask, round: int) -> No
         row = STATE * fishery
         wanted, free = state[row + WANTED], state[row + FREE]
         rate = wanted + free * maximum(state[row + SLOPE] * growth, -0.9)
-        rate = minimum(rate, maximum(wanted, model.max_harvest_rate))
+        rate = minimum(rate, maximum(wanted, steps.cap))
         has_turn = are_together or fishery == first + round // 2 % (stop - first)
         push = rate * free * has_turn / maximum(wanted, TRACE)
         state[row + RATE] = where(moving, rate, state[row + RATE])
@@ -97,7 +97,7 @@ def _want(
 ) -> Lanes:
     """Fill in WANTED and FREE from BIOMASS, and measure what is asked for and what is taken."""
     state, measured = rows(steps.state, WIDTH), rows(work.measured, WIDTH)
-    fisheries, most, none = len(steps.offsets), model.max_harvest_rate, full_like(rate, 0)
+    fisheries, most, none = len(steps.offsets), steps.cap, full_like(rate, 0)
     tonnes = none
     for fishery in range(fisheries):
         row, share = STATE * fishery, steps.shares[now.year, fishery]
@@ -114,15 +114,15 @@ def _want(
         free = fixed.catch_t / biomass_t + (none if now.basis == IN_RATES else planned)
         wanted = planned + effort * per_rate * rate + fixed.catch_t / biomass_t + fixed.harvest_rate
         asked_t += fixed.catch_t + fixed.harvest_rate * biomass_t
-        if steps.cap == ON_EACH_FLEET:
+        if steps.cap_on == ON_EACH_FLEET:
             wanted, free = minimum(wanted, most), where(wanted < most, free, 0)
         state[row + WANTED], state[row + FREE] = wanted, free
     measured[layout.HARVEST_RATE] = hardest = _harvest_rate(model, steps, now)
     taken_t = none
     for step in range(len(steps.durations)):
-        if steps.cap == ON_EACH_FLEET:
+        if steps.cap_on == ON_EACH_FLEET:
             hardest = none
-        elif steps.cap == ON_EACH_AGE:
+        elif steps.cap_on == ON_EACH_AGE:
             hardest = measured[layout.HARVEST_RATE] * steps.greatest_selectivity
             if bits(hardest > most):
                 hardest = _peak(model, steps, now, step)

@@ -55,7 +55,8 @@ class Steps(NamedTuple):
     pools_discards: bool
     has_mean: bool
     """Whether the row MEAN is read. Only with one step."""
-    cap: int
+    cap_on: int
+    cap: float
     greatest_selectivity: float
     slack_t: float
     tolerance: float

@@ -53,7 +53,7 @@ class Case:
         return (
             ("mature_" in quantity and not stock.has_mature_biomass)
             or (quantity in of_the_past and not self.fishery.is_known)
-            or (is_status and not stock.has_depletion)
+            or ((is_status or "spawning_output" in quantity) and not stock.has_depletion)
             or (("msy" in quantity or "crash" in quantity) and not stock.has_equilibrium)
         )
 

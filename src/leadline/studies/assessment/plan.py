@@ -19,6 +19,7 @@ class AssessmentPlan:
     def __init__(self, study: Study[AssessmentSettings]) -> None:
         self.study = study
         self.cases = [Case.build(s, read_source(s, study.tables)) for s in study.scenarios]
+        _check_percentiles(self.cases)
         check_alerts(study, self.cases)
 
     def describe(self) -> list[Finding]:
@@ -62,6 +63,20 @@ class AssessmentPlan:
         if self.study.settings.alerts:
             findings.append(Finding("note", "", "Only `leadline reassess` raises the [alerts]."))
         return [*findings, *(Finding("note", "", text) for text in _size_of_work(self.cases))]
+
+
+def _check_percentiles(cases: list[Case]) -> None:
+    """The ensemble can pool only summaries of one kind."""
+    asked = [
+        (c.scenario, p.census)
+        for c in cases
+        if not c.scenario.design
+        for p in c.projections.values()
+    ]
+    for scenario, census in asked:
+        if census != asked[0][1]:
+            changed = scenario if "projection.percentiles" in scenario.changes else asked[0][0]
+            raise changed.error("projection.percentiles", "these are the same for the whole study")
 
 
 def _size_of_work(cases: list[Case]) -> list[str]:

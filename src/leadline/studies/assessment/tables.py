@@ -59,7 +59,7 @@ _REPLAYED = {
     "spawning_output": _PROJECTED["spawning_output"],
     "recruits": _PROJECTED["recruits"],
     "landings": _PROJECTED["landings"],
-    "summed_rates": Column("F or harvest rate, summed"),
+    "harvest_rate": _HISTORY["harvest_rate"],
     "spawning_cv": Column("CV of spawning output"),
 }
 _AT_AGE = {

@@ -56,6 +56,8 @@ def options(
     grid, today_t = risk.grid, case.projections[strategy].rule.current_catch_t
     before, after = percentiles.in_year(year), percentiles.in_year(year + 1)
     before_t, after_t = (each["mature_biomass"][_MEDIAN] for each in (before, after))
+    if case.source.stock.is_fished_before_spawning:  # or each level would lower its own baseline
+        before_t = before_t[:1]
     columns = {
         "catch_t": catch_t[_MEDIAN],
         "catch_p05_t": catch_t[_LOW],

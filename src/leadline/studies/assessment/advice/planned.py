@@ -44,11 +44,17 @@ def solved_in_words(row: Any, labels: Mapping[int, str], within: str) -> str:
     )
 
 
-def missed_aims(solved: pd.DataFrame) -> Iterator[str]:
+def missed_aims(solved: pd.DataFrame, projection: Projection) -> Iterator[str]:
+    assert projection.rule.aim is not None
     for row in records(solved):
-        if abs(row["chance_reached"] - row["chance"]) > _NEAR:
+        if (
+            abs(row["chance_reached"] - row["chance"]) > _NEAR
+            or row["value"] == projection.rule.aim.greatest
+        ):
             what = "F" if row["solved_for"] == "F" else "quota"
-            is_none = "Even no fishing is not enough" if not row["value"] else "No amount gives it"
+            is_none = (
+                "Even no fishing is not enough" if not row["value"] else "No one amount gives it"
+            )
             yield (
                 f"The file asks for the {what} with a chance of {percent(row['chance'])}. "
                 f"{is_none}: the chance is {percent(row['chance_reached'])} at "

@@ -3,7 +3,6 @@
 import numpy as np
 
 from leadline.core.errors import suggestion
-from leadline.population.references import Steady
 from leadline.population.stock import Gears, Stock
 from leadline.scenarios.schema.shapes import resolve_year
 from leadline.studies.assessment.keys.projection import ProjectionSettings
@@ -11,23 +10,16 @@ from leadline.studies.assessment.keys.references import SpawningPotential, is_ye
 from leadline.studies.assessment.keys.strategies import AsImported, Strategy
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.census import Census
+from leadline.studies.assessment.projection.checks import check_projection
 from leadline.studies.assessment.projection.design import Projection
 from leadline.studies.assessment.projection.events import read_criteria
 from leadline.studies.assessment.projection.histograms import Histograms
 from leadline.studies.assessment.projection.noise import NoiseModel, log_sigma
 from leadline.studies.assessment.projection.planned import read_planned
-from leadline.studies.assessment.projection.rules import HarvestRule, read_rule
-from leadline.studies.assessment.projection.watching import WatchedIndex, WatchedStock
+from leadline.studies.assessment.projection.rules import read_rule
 from leadline.studies.assessment.source import Source
 
 MOST_YEARS = 500
-MOST_LEVEL_YEARS = 30_000
-MOST_COUNTS = 50_000_000
-"""Replicates × levels × years × events: what the client holds of one strategy in one scenario."""
-MOST_KEPT = 20_000_000
-"""Levels × years × trials: what the client holds of one replicate's kept trials."""
-MOST_TRACED, MOST_BINNED = 5_000_000, 1_000
-"""For summaries of every trial."""
 IN_PLACE_OF_MATURE = {"mature_biomass": "spawning_output", "mature_depletion": "spawning_depletion"}
 
 
@@ -54,7 +46,6 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
             rule, shares = read_planned(scenario, f"strategies.{name}", source, len(years))
         else:
             rule = read_rule(scenario, name, source.stock, source.fishery, source.indices, years)
-        _check_rule(scenario, name, rule, source)
         is_random = noise.is_random or source.stock.is_random
         is_random |= rule.watches is not None and rule.watches.sigma != 0
         projections[name] = Projection(
@@ -74,8 +65,7 @@ def build_projections(scenario: AssessmentScenario, source: Source) -> dict[str,
             census=() if scenario.design else tuple(map(float, settings.percentiles)),
             reported=_reported(source.stock, is_census=bool(settings.percentiles)),
         )
-        _check_measures(scenario, name, projections[name], source.stock)
-        _check_size(scenario, name, projections[name], source.replicates)
+        check_projection(scenario, name, projections[name], source)
     return projections
 
 
@@ -83,6 +73,8 @@ def read_noise(scenario: AssessmentScenario, source: Source, years: range) -> No
     settings = scenario.settings.projection or ProjectionSettings(until="last+1")
     if settings.resample_residuals and len(source.residual_years) < 2:
         cause = "there are none to resample: fit them with [recruitment]"
+        if scenario.settings.source:
+            cause = "the source has none, or its forecast has a regime that they would repeat"
         raise scenario.error("projection.resample_residuals", cause)
     shift, error = np.ones(len(years)), settings.implementation_error
     if change := settings.recruitment_shift:
@@ -94,9 +86,10 @@ def read_noise(scenario: AssessmentScenario, source: Source, years: range) -> No
     recruitment, is_sampled = scenario.settings.future_recruitment, scenario.settings.recruitment
     is_stated = bool(is_sampled) or "recruitment_cv" in settings.model_fields_set
     sigma = log_sigma(recruitment.cv) if is_stated else source.recruitment_sigma
-    if (own := source.stock.recruitment) and own.multipliers and sigma:
-        key = "recruitment" if is_sampled else "projection.recruitment_cv"
-        raise scenario.error(key, "the source has its own noise, and this would come on top")
+    if (own := source.stock.recruitment) and own.multipliers:
+        stated = settings.model_fields_set & {"recruitment_cv", "recruitment_autocorrelation"}
+        for key in ["recruitment"] if is_sampled else [f"projection.{k}" for k in sorted(stated)]:
+            raise scenario.error(key, "the source has its own noise: change source.blocks.RECRUIT")
     return NoiseModel(
         recruitment_sigma=sigma * (not settings.resample_residuals or is_stated),
         autocorrelation=float(recruitment.autocorrelation),
@@ -162,16 +155,6 @@ def _level_unit(strategy: Strategy, last_year: int, stock: Stock) -> str:
     return f"× {'shifted ' * (of != 'msy')}MSY{f' {name}' * (not is_catch)}"
 
 
-def _check_rule(scenario: AssessmentScenario, name: str, rule: HarvestRule, source: Source) -> None:
-    if not source.shares[rule.binds(len(source.shares))].any():
-        cause = "this leaves the strategy no fleet with a share of the catch"
-        raise scenario.error(f"strategies.{name}.fixed_fleets", cause)
-    index = rule.watches
-    if isinstance(index, WatchedIndex) and rule.reviews and not index.slopes[rule.reviews].any():
-        cause = f"no review has two values of the index in the {index.span} years before it"
-        raise scenario.error(f"strategies.{name}.trend_years", cause)
-
-
 def _reported(stock: Stock, is_census: bool) -> dict[str, str]:
     has = {
         "total_depletion": stock.has_depletion,
@@ -183,44 +166,3 @@ def _reported(stock: Stock, is_census: bool) -> dict[str, str]:
     }
     names = {n: n for n in (Census if is_census else Histograms).QUANTITIES if has.get(n, True)}
     return names | ({} if stock.has_mature_biomass else IN_PLACE_OF_MATURE)
-
-
-def _check_measures(
-    scenario: AssessmentScenario, name: str, projection: Projection, stock: Stock
-) -> None:
-    """Refuse to count from what the source does not have."""
-    if not stock.has_equilibrium:
-        rule = projection.rule
-        rates = [it.of for it in (rule.unit, *rule.fixed_fleets.values()) if it.quantity != "catch"]
-        for of in projection.references():
-            if isinstance(of, Steady) and (isinstance(of.fishing, str) or of not in rates):
-                cause = "its recruitment has no equilibrium, so there is no unfished stock or MSY"
-                raise scenario.error("source.file", f"{cause} to count from. Give tonnes.")
-    measures = {"events": [(it.quantity, it.of) for it in projection.criteria.comparisons()]}
-    if isinstance(watched := projection.rule.watches, WatchedStock):
-        measures[f"strategies.{name}.quantity"] = [(watched.quantity, watched.relative_to)]
-    for key, pairs in measures.items():
-        if ("mature_biomass", None) in pairs and not stock.has_mature_biomass:
-            cause = 'the source has no mature biomass in tonnes. Use quantity = "spawning_output".'
-            raise scenario.error(key, cause)
-
-
-def _check_size(
-    scenario: AssessmentScenario, name: str, projection: Projection, replicates: int
-) -> None:
-    cells = len(projection.levels) * len(projection.years)
-    counts = cells * len(projection.criteria.names) * replicates
-    traced = len(projection.years) * projection.trials * bool(projection.census)
-    binned = cells * bool(projection.census)
-    kept = cells * projection.trials * projection.keep_trials
-    for key, what, size, most in (
-        (f"strategies.{name}.levels", "levels × years", cells, MOST_LEVEL_YEARS),
-        (f"strategies.{name}.levels", "replicates × levels × years × events", counts, MOST_COUNTS),
-        ("projection.keep_trials", "levels × years × trials", kept, MOST_KEPT),
-        ("projection.percentiles", "years × trials", traced, MOST_TRACED),
-        ("projection.percentiles", "levels × years", binned, MOST_BINNED),
-        ("projection.percentiles", "replicates × levels × years", binned * replicates, MOST_TRACED),
-    ):
-        if size > most:
-            cause = f"{what} comes to {size:,}, and the limit is {most:,}. Use fewer of one."
-            raise scenario.error(key, cause)

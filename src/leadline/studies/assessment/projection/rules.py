@@ -110,16 +110,13 @@ def read_rule(
     years: range,
 ) -> HarvestRule:
     strategy, key = scenario.settings.strategies[name], f"strategies.{name}"
-    if not (fishery.is_known or strategy.decided_catch_t):
-        for needs_today in ("phase_in_years", "max_change", "first_year"):
-            if getattr(strategy, needs_today, None) is not None:
-                cause = "this goes on from today's catch, and the source has no catches"
-                raise scenario.error(f"{key}.{needs_today}", f"{cause}. Give a decided_catch_t.")
     fixed = _fixed_fleets(scenario, key, strategy, fishery, stock.gears.names)
     bound = _all_but(fixed, len(fishery.catch_t))
     today = Today(scenario.settings, fishery, bound)
     current_t = today.quota_t()
     standing_t, decided_t, step = _start(scenario, key, strategy, current_t, years)
+    if not fishery.is_known and (step or not strategy.decided_catch_t):
+        _refuse_today(scenario, key, strategy, is_waiting=bool(decided_t))
     of = read_reference(scenario, f"{key}.of", strategy.QUANTITY, strategy.of, fishery, bound)
     unit = Target(strategy.QUANTITY, 1.0, of)
     if unit.quantity == "catch" and isinstance(of, Past):
@@ -147,6 +144,16 @@ def read_rule(
         at_level = 0 if rule.is_under_way else rule.review_interval
         return replace(rule, first_response=rule.decided + at_level, watches=index)
     return rule
+
+
+def _refuse_today(
+    scenario: AssessmentScenario, key: str, strategy: strategies.Strategy, is_waiting: bool
+) -> None:
+    """For a source without catches, where none was decided for the year before the rule acts."""
+    for name in ("phase_in_years", "max_change", *["review_interval"] * is_waiting):
+        if getattr(strategy, name, None) is not None:
+            cause = "this goes on from today's catch, and the source has no catches"
+            raise scenario.error(f"{key}.{name}", f"{cause}. Give the latest as a decided_catch_t.")
 
 
 def _all_but(fixed: dict[int, Target], fleets: int) -> Flags:

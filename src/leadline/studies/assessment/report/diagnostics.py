@@ -29,7 +29,7 @@ def diagnostics_parts(view: View) -> list[Part]:
             "This fit has not been through the runs test, retrospective peels, hindcast, "
             f"likelihood profiles and restarts: {_COMMAND}"
         )
-        return [*parts, absent, Code("leadline diagnose OUT")]
+        return [] if view.is_imported else [*parts, absent, Code("leadline diagnose OUT")]
     verdicts = figures.rows_of(view, "diagnostics")
     parts.append(
         "Five checks of the best fit. A warning is a reason to look closer, and no proof of a "

@@ -53,7 +53,7 @@ def options_table(view: View, strategy: Strategy) -> list[Part]:
     )
     caption = (
         f"Medians, for {view.subject(strategy.leader)}. Biomass, and the probability P of an event "
-        f"of the stock, are at the start of the year after {year}. Constraints may look further."
+        f"of the stock, are {view.at_start} the year after {year}. Constraints may look further."
     ) + " The bold row is the safe level." * bool(strategy.safe)
     return [Table(f"Catch options for {year}", pd.DataFrame(lines), caption, strong_rows=advised)]
 

@@ -60,7 +60,7 @@ def _status(view: View) -> Figure:
     when = view.years[years[0]] if len(years) == 1 else "the year after each scenario's data"
     return Figure(
         "status",
-        f"Where the stock stands at the start of {when}",
+        f"Where the stock stands {view.at_start} {when}",
         _dots(picked("quantity")),
         frame,
         f"A dot is the {view.estimate}{', and a bar its 95% interval' * view.has_intervals}.",

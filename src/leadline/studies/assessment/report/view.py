@@ -159,6 +159,11 @@ class View:
     def is_imported(self) -> bool:
         return "source" in self.settings(self.base)
 
+    @property
+    def at_start(self) -> str:
+        """Of a year. An imported stock's spawners may be counted later."""
+        return "in" if self.is_imported else "at the start of"
+
     @cached_property
     def quantity(self) -> str:
         """The measure of the stock that is shown first: the one that an event watches."""

@@ -8,11 +8,12 @@ import pandas as pd
 from leadline.results.finished import Finding, advice_on
 from leadline.results.tidy import stack, year_labels
 from leadline.scenarios.scenario import ENSEMBLE
+from leadline.scenarios.sensitivity import Response
 from leadline.scenarios.study import Study
 from leadline.studies.assessment.advice.planned import missed_aims, solved_table
 from leadline.studies.assessment.advice.sentences import Advice, future_msy_t
 from leadline.studies.assessment.advice.tables import kobe_matrix
-from leadline.studies.assessment.case import Work, stocks_alone
+from leadline.studies.assessment.case import Work, base_of, stocks_alone
 from leadline.studies.assessment.description import describe_case
 from leadline.studies.assessment.keys.study import AssessmentSettings
 from leadline.studies.assessment.summary.cautions import cautions
@@ -33,12 +34,15 @@ def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -
     strategies = meanings.get("strategies", pd.DataFrame())
     units = {row.strategy: str(row.level_unit) for row in strategies.itertuples()}
     parts, findings, responses, replicates, doubts = [], [], {}, {}, {}
+    base = base_of([work.case for work in works])
     for work in works:
         scenario = work.case.scenario
         past, status = summarise_past(work, read)
         parts.append(past.tables)
         findings += past.findings
         replicates[scenario.name] = past.parameters
+        if work.case.source.stock.has_depletion != base.source.stock.has_depletion:
+            status = Response.absent("its status is in another unit")
         responses[scenario.name] = {"stock_status": status}
         msy_t = future_msy_t(past.tables["reference_points"])
         for strategy in work.projections:
@@ -50,7 +54,10 @@ def summarise(study: Study[AssessmentSettings], works: list[Work], read: Read) -
                 labels = {"scenario": scenario.name, "strategy": strategy}
                 solved = solved_table(labels, work.case.projections[strategy], read(unit.key))
                 parts.append({"solved_harvest": solved})
-                texts, subjects = missed_aims(solved), (advice_on(strategy),)
+                texts, subjects = (
+                    missed_aims(solved, work.case.projections[strategy]),
+                    (advice_on(strategy),),
+                )
                 findings += [Finding("warning", scenario.name, text, subjects) for text in texts]
             doubts[scenario.name, strategy] = list(projected.doubts(msy_t))
             if response := projected.response(units[strategy]):

@@ -218,7 +218,7 @@ def _unequal_catches(cases: list[Case]) -> Iterator[str]:
     """Unreported catch makes the fitted stock larger. If it then stops, every level is safer."""
     year = min(int(case.fishery.years[-1]) for case in cases)
     first = cases[0].fishery
-    if any(case.fishery.years[0] > year for case in cases):
+    if any(case.fishery.years[0] > year or not case.fishery.is_known for case in cases):
         return
     caught_t = [case.fishery.catch_t[:, year - case.fishery.years[0]].sum() for case in cases]
     as_set_t = [

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
-from leadline.core.formatting import number
+import numpy as np
+
+from leadline.core.formatting import number, percent
+from leadline.population.operating_models import OperatingModels
 from leadline.population.reference_points import ReferencePoints
 from leadline.population.references import Steady
 from leadline.results.finished import MSY, Finding, advice_on
@@ -10,6 +13,9 @@ from leadline.studies.assessment.case import Case
 from leadline.studies.assessment.keys.strategies import CatchSchedule, IndexTrend
 
 MANY_ON_THE_CAP = 0.2
+_STEEPEST = 0.99
+_KEPT = 0.89
+"""The share of its recruits that a stock of that steepness keeps at 2% of its unfished spawning."""
 FAR_ABOVE_MSY = 2.0
 """Sound advice for a healthy stock is often above MSY by less, and its sentence says so."""
 
@@ -30,6 +36,26 @@ def msy_on_the_cap(
         )
         subjects = (MSY, *map(advice_on, _strategies_on_msy(case)))
         yield Finding("warning", case.scenario.name, text, subjects)
+
+
+def msy_per_recruit(case: Case, model: OperatingModels, best: ReferencePoints) -> Iterator[Finding]:
+    """Of an imported model whose recruitment hardly falls, however few spawn."""
+    stock, users = case.source.stock, _strategies_on_msy(case)
+    if not (
+        case.scenario.settings.source and stock.has_equilibrium and (stock.has_depletion or users)
+    ):
+        return
+    is_flat = "beverton_holt" in stock.density_dependence and model.productivity[0] >= _STEEPEST
+    if recruitment := stock.recruitment:
+        fished, unfished = recruitment.expected(recruitment.unfished[0] * np.array([0.02, 1]))
+        is_flat = fished >= _KEPT * unfished
+    if is_flat:
+        text = (
+            "Recruitment hardly falls with the stock in this model, so MSY is only the greatest "
+            f"yield per recruit, at {percent(best.mature_depletion_at_msy[0])} of unfished "
+            "spawning. All that counts from it means little. Use a spawning potential ratio."
+        )
+        yield Finding("warning", case.scenario.name, text, (MSY, *map(advice_on, users)))
 
 
 def _strategies_on_msy(case: Case) -> list[str]:

@@ -14,7 +14,7 @@ from leadline.results.tidy import tidy
 from leadline.scenarios.sensitivity import Response
 from leadline.studies.assessment.case import Case, Work
 from leadline.studies.assessment.source import Source, SourceSummary
-from leadline.studies.assessment.summary.msy import msy_on_the_cap
+from leadline.studies.assessment.summary.msy import msy_on_the_cap, msy_per_recruit
 from leadline.studies.assessment.summary.points import (
     further_points,
     reference_table,
@@ -51,6 +51,7 @@ def summarise_past(work: Work, read: Read) -> tuple[SourceSummary, Response]:
     measure = "mature_depletion" if source.stock.has_depletion else "mature_biomass"
     status = Response.mean_of((sampled or series)[measure][:, -1].copy(), source.chains)
     findings = [*own.findings, *msy_on_the_cap(work.case, best, points)]
+    findings += msy_per_recruit(work.case, own.best, best)
     findings += unsound_points(work.case, of_sample or of_best)
     return replace(own, tables=own.tables | tables, findings=findings), status
 

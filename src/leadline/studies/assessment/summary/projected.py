@@ -90,6 +90,8 @@ class Projected:
             "target_years": tables.target_years_table(labels, risk, targets, probabilities),
             "performance": tables.performance_table(labels, risk, self.level_unit, unit_t),
         }
+        if not self.case.fishery.is_known:
+            made["performance"]["catch_variation_from_today"] = np.nan
         if self.safe:
             made["safe_catch"] = tables.safe_catch_table(labels, self.safe)
         if self.percentiles:

@@ -23,6 +23,8 @@ JANUARY, MEAN = np.array([[0.1, 0.4, 0.8, 1.2, 1.6, 2.2], [0.2, 0.5, 0.9, 1.4, 1
 GEARS = np.array([[0.05, 0.3, 0.75, 1, 1, 1], [0.3, 0.8, 0.6, 0.35, 0.15, 0]]) / [[1], [0.8]]
 STEADY = one_model(5, "6500 2400 0")
 AT_F = "0 0 0 0 / 0.3 0.3 0.3 0.3 / 0.1 0.1 0.1 0.1"
+ROLLED_ON = {"rule": "catch_schedule", "levels": [500], "phase_in_years": 4}
+ROLLED_ON |= {"decided_catch_t": [1000], "first_year": 2029}
 SWEEP = """format = 1
 source.file = "stock.inp"
 projection = { until = 2034, trials = 16 }
@@ -167,6 +169,10 @@ def test_recruitment_without_an_equilibrium_is_projected_but_has_no_msy(tmp_path
     [
         ({"uncertainty.replicates": 4}, "has only 3 bootstraps"),
         ({"projection.recruitment_cv": 0.4}, "has its own noise"),
+        ({"projection.recruitment_cv": 0}, "has its own noise"),
+        ({"projection.recruitment_autocorrelation": 0.9}, "has its own noise"),
+        ({"events.low.quantity": "spawning_output"}, "spawning biomass in tonnes"),
+        ({"strategies.plan": ROLLED_ON}, "phase_in_years: this goes on from today's catch"),
         ({"strategies.plan.of": "current_catch"}, "has no past"),
         (
             {"strategies.plan": {"rule": "catch_schedule", "levels": [1], "phase_in_years": 2}},
@@ -215,7 +221,24 @@ def test_it_is_reported_compared_and_reassessed(tmp_path):
     text = said(compared(before, finished(path, tmp_path / "after")))
     assert "The F for a chance of 60% goes from" in text
     assert " t at the start of 2031 to" in text
-    assert len(reassessed(path, tmp_path / "archive")) == 2
+    assert "stock.inp" in text
+    second = reassessed(path, tmp_path / "archive")[1]
+    assert "stock.inp revised" in (second / "entry.json").read_text(encoding="utf-8")
+    assert "leadline diagnose" not in (second / "report.html").read_text(encoding="utf-8")
+
+
+def test_every_catch_option_counts_its_change_from_one_stock(tmp_path):
+    tables = summarise(sweep(tmp_path)).tables
+    rows = where(tables["catch_options"], scenario="base")
+    first, second = rows["mature_biomass_t"] / (1 + rows["biomass_change"])
+    assert first == pytest.approx(second)
+    assert tables["performance"]["catch_variation_from_today"].isna().all()
+
+
+def test_scenarios_cannot_ask_for_different_percentiles(tmp_path):
+    scenarios = "[scenarios.base]\n[scenarios.more]\nprojection.percentiles = [10]\n"
+    with pytest.raises(InputError, match=r"scenarios\.more\.projection\.percentiles"):
+        make_plan(load_study(sweep(tmp_path, scenarios)))
 
 
 def test_the_example_is_what_its_generator_writes():

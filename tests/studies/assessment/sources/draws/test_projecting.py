@@ -123,9 +123,7 @@ def test_each_draw_follows_a_plain_forecast(tmp_path, curve, first_age, more_mor
     plains = [Plain(tables, draw, curve, more_mortality) for draw in range(3)]
     for strategy, projection in case.projections.items():
         expected = [[p.forecast(x, strategy == "quota") for x in projection.levels] for p in plains]
-        # Total biomass counts fish of age 0 as they would be at last year's F.
-        tolerance = 1e-4
-        assert (abs(traces(case, strategy) - expected) <= tolerance * expected + 1e-3).all()
+        np.testing.assert_allclose(traces(case, strategy), expected, 1e-4, 1e-3)
 
     models = models_of(case.source)
     assert models.unfished_mature_biomass_t == pytest.approx([p.s0 for p in plains])

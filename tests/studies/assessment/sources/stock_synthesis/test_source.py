@@ -145,6 +145,35 @@ def test_without_a_hessian_the_best_fit_stands_alone(tmp_path):
     assert summarise(path).tables["history"]["lower"].isna().all()
 
 
+@pytest.mark.parametrize(("steepness", "is_flat"), [(0.95, False), (0.999, True)])
+def test_the_msy_of_a_flat_curve_is_warned_of(tmp_path, steepness, is_flat):
+    summary = summarise(study_of(tmp_path, steepness=steepness), overrides=STEADY)
+    assert ("greatest yield per recruit" in texts(summary, "warning")) == is_flat
+
+
+def test_a_low_cap_holds_the_projection_and_leaves_msy_alone(tmp_path):
+    path, capped = study_of(tmp_path), STEADY | {"model.max_harvest_rate": 0.1}
+    usual, low = (summarise(path, overrides=each).tables for each in (STEADY, capped))
+    assert low["reference_points"].equals(usual["reference_points"])
+    assert traces_of(case_of(path, capped))[-1, 0, layout.CATCH] < 2000
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"source.multiply.natural_mortality": 1.3}, "this is a change from now on"),
+        ({"source.file": ["Report.sso", "./Report.sso"]}, "one model several times"),
+        (
+            {"source.file": ["Report.sso", "low.gz"], "uncertainty.replicates": 1},
+            "first 1 of the 2",
+        ),
+    ],
+)
+def test_what_may_mislead_is_warned_of(grid, changes, words):
+    (warning,) = case_of(grid, changes).source.warnings()
+    assert words in warning.text
+
+
 @pytest.fixture
 def grid(tmp_path):
     (tmp_path / "low.gz").write_bytes(

@@ -59,7 +59,7 @@ def build_stock(
 ) -> Stock:
     """From the values of one draw."""
     own = {name: each[0] for name, each in _traits(rules, values, last_catch_t).items()}
-    model, counts = rules.model, np.array(rules.classes.counts) + rules.has_unborn
+    model, counts = rules.model, np.array(rules.classes.counts)
     recruitment = None
     if rules.curve:
         youngest = np.cumsum(counts) - counts
@@ -70,7 +70,7 @@ def build_stock(
             chances=np.ones((1, 1)),
             level=own[f"{_OF_THE_CURVE}level"],
             unfished=own[f"{_OF_THE_CURVE}unfished"],
-            entries=np.outer(youngest, [1, 0, 0]),
+            entries=np.array([(its, 0, rules.lag) for its in youngest]),
             shares=np.full(len(counts), 1 / len(counts)),
         )
     before = np.array([[rules.before.fishing, rules.before.natural_mortality]], np.float64)
@@ -119,7 +119,7 @@ def make_models(
         wanted,
         values["harvest_rate"].shape[1],
         own,
-        numbers=_with_unborn(rules, numbers),
+        numbers=numbers,
         productivity=1.0 if rules.curve else values["shape"],
         **{n: values[n] for n in ("r0", "last_deviation", "harvest_rate", "recruitment_residuals")},
         **{f"unfished_{series}": unfished(rules, values, series) for series in _SUMS},
@@ -132,7 +132,6 @@ def _traits(rules: Rules, values: Arrays, last_catch_t: Floats) -> Arrays:
     names = (*(trait for trait, _ in _SUMS.values()), "selectivity", "catch_weight_kg")
     traits = {name: values[name] for name in names}
     traits["natural_mortality"] = values["natural_mortality"] * rules.multiply.natural_mortality
-    traits = {name: _with_unborn(rules, each) for name, each in traits.items()}
     if not rules.curve:
         return traits
     r0, output = values["r0"], unfished(rules, values, "spawning_output")
@@ -148,8 +147,3 @@ def _traits(rules: Rules, values: Arrays, last_catch_t: Floats) -> Arrays:
         f"{_OF_THE_CURVE}unfished": np.column_stack([output, r0]),
         f"{_OF_THE_CURVE}level": level,
     }
-
-
-def _with_unborn(rules: Rules, by_class: Floats) -> Floats:
-    places = np.flatnonzero(rules.classes.is_youngest & rules.has_unborn)
-    return np.insert(by_class, places, 0, axis=-1)

@@ -25,14 +25,6 @@ class Rules:
     def spawns_late(self) -> bool:
         return bool(self.before.fishing or self.before.natural_mortality)
 
-    @property
-    def has_unborn(self) -> bool:
-        """Whether each sex has a further class, in which a curve's recruits wait out the lag.
-
-        They are then counted with the spawners of the year that they join.
-        """
-        return bool(self.curve and self.lag)
-
 
 def read_rules(scenario: AssessmentScenario, classes: Classes) -> Rules:
     model, keys = scenario.settings.model, scenario.settings.source

@@ -109,12 +109,6 @@ class DrawsSource(ImportedSource):
                     "stock could never replace itself. Check their units."
                 )
                 raise error("source.recruitment", cause)
-        if rules.has_unborn and np.isnan(values["last_deviation"]).any():
-            cause = (
-                "it cannot be blank under a recruitment lag with this curve, or with "
-                "source.multiply.natural_mortality. Write 0, to take the first recruits as given."
-            )
-            raise self.recruits.tables[0].error(None, "last_deviation", cause)
         return values
 
     def _typical(self, values: Arrays, medians: Arrays) -> Arrays:

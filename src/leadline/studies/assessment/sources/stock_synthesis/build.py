@@ -53,6 +53,7 @@ def build_stock(
         before_spawning=np.full((1, 2), before),
         recruitment=_recruitment(report),
         cap_on="each_age",
+        cap=_rate_taking(report, most_of_an_age),
     )
     selectivity, dead_kg = (
         (it[-1] * by_step[0, :, :, None]).sum(axis=0) for it in (report.selectivity, dead)
@@ -70,12 +71,14 @@ def build_stock(
         catch_timing="continuous" if report.is_continuous else "mid",
         recruitment_lag=0,
         harvest_rate_of="exploitable_biomass",
-        max_harvest_rate=(
-            -log(max(1 - most_of_an_age, 1e-6)) if report.is_continuous else most_of_an_age
-        ),
+        max_harvest_rate=_rate_taking(report, MOST_OF_AN_AGE),
         calendar=calendar,
         has_mature_biomass=False,
     )
+
+
+def _rate_taking(report: Report, share: float) -> float:
+    return -log(max(1 - share, 1e-6)) if report.is_continuous else share
 
 
 def recent_catch_t(report: Report) -> Floats:
@@ -97,9 +100,9 @@ def split_by_fleet(amounts: Floats) -> Floats:
     return split_by_season(amounts.sum(axis=1)[:, :, None])[:, :, 0]
 
 
-def step_rates(report: Report) -> Floats:
-    """[year, season, fleet] each one's catch over its exploitable biomass."""
-    return report.rates * (report.durations[:, None] if report.is_continuous else 1)
+def step_rates(report: Report, rates: Floats) -> Floats:
+    """[year, season, fleet] each one's catch over its exploitable biomass, from the file's form."""
+    return rates * (report.durations[:, None] if report.is_continuous else 1)
 
 
 def curve_of(report: Report) -> Curve:

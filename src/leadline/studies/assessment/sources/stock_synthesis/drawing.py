@@ -48,7 +48,7 @@ def implied_correlation(report: Report) -> float | None:
 
 def estimates(report: Report, multiplier: float = 1.0) -> Arrays:
     """The arrays of one operating model, whose starting numbers are multiplied."""
-    years, rates = len(report.years), step_rates(report).sum(axis=1)
+    years, rates = len(report.years), step_rates(report, report.rates).sum(axis=1)
     numbers = report.numbers[0].reshape(report.morphs, -1) * THOUSAND * multiplier
     numbers[:, 0] = 0
     today = np.append(np.ones(years), multiplier)

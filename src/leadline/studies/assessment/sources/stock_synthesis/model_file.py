@@ -10,7 +10,7 @@ from leadline.core.arrays import Floats
 from leadline.core.formatting import counted, number, year_runs
 from leadline.results.finished import ADVICE, MSY, STATUS
 from leadline.results.tidy import tidy
-from leadline.studies.assessment.sources.stock_synthesis.build import build_stock
+from leadline.studies.assessment.sources.stock_synthesis.build import build_stock, step_rates
 from leadline.studies.assessment.sources.stock_synthesis.drawing import Spread, implied_correlation
 from leadline.studies.assessment.sources.stock_synthesis.reading import (
     read_correlation,
@@ -136,7 +136,10 @@ class ModelFile:
             "spawning_output": (report.spawning_output[future], replay.spawning_output),
             "recruits": (1000 * report.recruits[future], 1000 * replay.recruits),
             "landings": (report.retained_t[future].sum(axis=(1, 2)), replay.landings_t),
-            "summed_rates": (report.rates[future].sum(axis=(1, 2)), replay.rates.sum(axis=(1, 2))),
+            "harvest_rate": tuple(
+                step_rates(report, rates).sum(axis=(1, 2))
+                for rates in (report.rates[future], replay.rates)
+            ),
         } | ({"spawning_cv": (report.cv_spawning, drawn_cv)} if self.spread else {})
         theirs, ours = np.swapaxes(list(by_year.values()), 0, 1)
         axes = labels | {"quantity": list(by_year), "year": report.forecast_years}

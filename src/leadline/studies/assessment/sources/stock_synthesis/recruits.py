@@ -88,8 +88,12 @@ def _whole_row(table: Table, rows: dict[bytes, Row], name: str) -> Row:
 
 
 def _deviation(row: Row) -> float:
-    # One that was not estimated is printed as 0, give or take rounding.
-    if row.field(_DEVIATION) in MISSING or abs(row.number(_DEVIATION, signed=True)) < 1e-12:
+    # Data inform only the main era's. One that was not estimated is 0, give or take rounding.
+    if (
+        row.field(_ERA) != b"Main"
+        or row.field(_DEVIATION) in MISSING
+        or abs(row.number(_DEVIATION, signed=True)) < 1e-12
+    ):
         return np.nan
     realised, expected = (
         row.positive(it, "the number of recruits") for it in (_REALISED, _EXPECTED)

@@ -65,7 +65,7 @@ class Replay:
             _agree(file, report, "spawning output", spawning, report.spawning_output[past:]),
             _agree(file, report, "F" if report.is_continuous else "harvest rate", rates, theirs),
         )
-        last_rates = build.step_rates(report)[:past]
+        last_rates = build.step_rates(report, report.rates)[:past]
         last_rates = last_rates[last_rates.any(axis=(1, 2))][-1:]
         msy = (np.nan, np.nan)
         if len(last_rates):
@@ -87,7 +87,7 @@ def spread_of_forecast(report: Report, spread: Spread) -> Floats:
     years = slice(len(report.years), len(report.years) + SPREAD_YEARS)
     at_rates = report.cv_catch[:SPREAD_YEARS] >= _FIXED_CATCH_CV
     amounts = np.where(
-        at_rates[:, None, None], build.step_rates(report)[years], report.dead_t[years]
+        at_rates[:, None, None], build.step_rates(report, report.rates)[years], report.dead_t[years]
     )
     noise = Lognormal(np.ones(1), report.forecast_deviation_sd)
     stock, projection = _following(report, build.build_stock(report), amounts, at_rates, noise)

@@ -93,7 +93,7 @@ class Report:
     forecast_deviation_sd: Floats
     """[future] the SD of the year's recruitment deviation; 0 if it has none."""
     deviations: Floats
-    """[year of data] ln(R₄ / R₁); NaN where the file has no deviation, or one left at 0."""
+    """[year of data] ln(R₄ / R₁); NaN outside the main era, or where it was left at 0."""
 
     cv_unfished: float
     """σ₀: of S₀. Every CV is 0 if the file has none, as after a run without a Hessian."""

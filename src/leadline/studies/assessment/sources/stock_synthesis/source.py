@@ -1,5 +1,6 @@
 """Stock Synthesis as a source: draws from one report, or one replicate from each of several."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -11,8 +12,9 @@ import pandas as pd
 
 from leadline.core.arrays import Arrays, Floats, Ints
 from leadline.core.errors import InputError
-from leadline.core.formatting import first_few, number, percent
+from leadline.core.formatting import exact, first_few, number, percent
 from leadline.core.identity import digest
+from leadline.population.equilibrium import lifetime_output
 from leadline.population.operating_models import arrays_of
 from leadline.population.stock import Stock
 from leadline.population.variation import over_years
@@ -23,7 +25,7 @@ from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.solving import Harvest
 from leadline.studies.assessment.sources.imported import ImportedSource, Maker
 from leadline.studies.assessment.sources.stock_synthesis import build, drawing
-from leadline.studies.assessment.sources.stock_synthesis.model_file import ModelFile
+from leadline.studies.assessment.sources.stock_synthesis.model_file import NARROW_SPREAD, ModelFile
 from leadline.studies.assessment.sources.stock_synthesis.report import Report
 from leadline.tables import Tables
 
@@ -37,7 +39,8 @@ _LIMITS_OF_DRAWS = (
 )
 _LIMITS_OF_A_LIST = (
     "Each listed report is taken at its estimates, with no draws. The risks hold the differences "
-    "between the files and future recruitment, and no other uncertainty."
+    "between the files and future recruitment, and no other uncertainty. Past catches, and any "
+    "forecast catches, are those of the file with the median depletion."
 )
 
 
@@ -114,10 +117,10 @@ class StockSynthesisSource(ImportedSource):
             return np.zeros(1, np.int64)
         if self.keys.weights is None:
             return np.arange(self.how_many(len(self.files), "files"))
-        exact = lcm(*(Fraction(w).limit_denominator(10**6).denominator for w in self.weights))
+        least = lcm(*(Fraction(w).limit_denominator(10**6).denominator for w in self.weights))
         count = (
-            exact * ceil(_FEWEST_SHARED_OUT / exact)
-            if exact <= _MOST_SHARED_OUT
+            least * ceil(_FEWEST_SHARED_OUT / least)
+            if least <= _MOST_SHARED_OUT
             else _MOST_SHARED_OUT
         )
         count = uncertainty.replicates if "replicates" in uncertainty.model_fields_set else count
@@ -160,6 +163,27 @@ class StockSynthesisSource(ImportedSource):
                 f"{self.central.file} has no standard deviations: it was run without a Hessian. "
                 "Its best fit alone is projected."
             )
+        settings, report = self.scenario.settings, self.central.report
+        if (multiplier := self.keys.multiply.natural_mortality) != 1:
+            ratio = lifetime_output(self.stock, self.shares, 0)[0] / self.stock.unfished_output
+            yield (
+                f"With {exact(multiplier)} times the natural mortality, an unfished recruit spawns "
+                f"{number(ratio, 2)} times what it did. The unfished stock and the curve stay the "
+                "file's, so this is a change from now on. For another past, refit the model."
+            )
+        if settings.projection and settings.projection.resample_residuals:
+            spread = float(np.std(report.deviations[list(self.residual_years)]))
+            if spread < NARROW_SPREAD * report.sigma_r:
+                yield (
+                    f"The deviations to resample have an SD of {number(spread, 2)}, where "
+                    f"SR_sigmaR is {number(report.sigma_r, 2)}. Those that data barely inform are "
+                    "shrunk, so the risks look surer than they are."
+                )
+        if not self.keys.weights and 0 < self.replicates < len(self.files):
+            yield f"Only the first {self.replicates} of the {len(self.files)} files are projected."
+        alike = Counter(each.report.numbers.tobytes() for each in self.files)
+        if twins := [f.file for f in self.files if alike[f.report.numbers.tobytes()] > 1]:
+            yield f"The list counts one model several times: {first_few(twins, 4)}."
         sigmas = [each.report.sigma_r for each in self.files]
         if max(sigmas) > 1.05 * min(sigmas):
             yield (
