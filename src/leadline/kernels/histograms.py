@@ -51,8 +51,6 @@ def count_bins(
                 given, into = values[replicate, cell, rows[quantity]], scratch[replicate * trials :]
                 for trial in range(trials):
                     into[trial] = given[trial] * scale if given[trial] >= floor else 0
-                if moments is not None:
-                    _measure(into[:trials], moments[cell, quantity, replicate])
             for sample in range(len(codes)):
                 least = min(least, codes[sample] if codes[sample] else np.int32(_MOST))
                 greatest = max(greatest, codes[sample])
@@ -72,20 +70,34 @@ def count_bins(
         is_constant = at_least == len(codes)  # as a constant catch is
         tally[0] = (len(codes) - 1) * is_constant
         counted = codes[: 1 if is_constant else len(codes)]
-        for sample in range(len(counted)):
-            # Zero falls before the first bin, and so wraps round to beyond the last.
-            tally[min(np.uint64((at(counted, sample) >> shift) - first), last)] += 1
-        if extremes is not None:
-            _bound(counted, shift, first, last, extremes[cell, quantity])
+        _count(counted, shift, first, last, tally, extremes, cell, quantity)
+        if moments is not None:
+            for replicate in range(len(values)):
+                its = scratch[replicate * trials :][: 1 if is_constant else trials]
+                _measure(its, moments[cell, quantity, replicate])
 
 
 @inlined
-def _bound(codes: Codes, shift: int, first: np.int32, last: np.uint64, extremes: Codes) -> None:
+def _count(
+    codes: Codes,
+    shift: int,
+    first: np.int32,
+    last: np.uint64,
+    tally: NDArray[np.uint32],
+    extremes: Codes | None,
+    cell: int,
+    quantity: int,
+) -> None:
+    if extremes is not None:
+        ends = extremes[cell, quantity]
     for sample in range(len(codes)):
         code = at(codes, sample)
+        # Zero falls before the first bin, and so wraps round to beyond the last.
         its = min(np.uint64((code >> shift) - first), last)
-        extremes[its, LEAST] = max(extremes[its, LEAST], np.int32(_MOST - code))
-        extremes[its, GREATEST] = max(extremes[its, GREATEST], code)
+        tally[its] += 1
+        if extremes is not None:
+            ends[its, LEAST] = max(ends[its, LEAST], np.int32(_MOST - code))
+            ends[its, GREATEST] = max(ends[its, GREATEST], code)
 
 
 @inlined

@@ -175,8 +175,7 @@ def _in_the_long_run(stock: Stock, used: Ints, is_per_recruit: bool) -> "tuple[Y
     if recruitment := calendar.recruitment:
         entering[recruitment.entries[:, 1], recruitment.entries[:, 0]] = recruitment.shares
         if not (is_per_recruit or not stock.has_equilibrium):
-            output, r0 = recruitment.unfished
-            table = np.array(recruitment.equilibria(output)) / [[output / r0], [r0]]
+            table = recruitment.relative_equilibria
     else:
         entering[0, year.edges[:-1]] = 1 / year.groups
     none = np.zeros(last["selectivity"].shape)

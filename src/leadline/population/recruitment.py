@@ -6,6 +6,7 @@ projection. Multipliers are drawn as [..., year, lane], and values by year repea
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf, sqrt
 from typing import Any, NamedTuple, Protocol
 
@@ -193,6 +194,12 @@ class Recruitment:
         weights = self.chances[-1, self.model] * means
         curves = np.array([Curve(*curve).at(spawning) for curve in self.curves])
         return np.asarray(np.minimum(weights @ curves, self.most_per_output * spawning))
+
+    @cached_property
+    def relative_equilibria(self) -> Floats:
+        """`equilibria`, with each row over its unfished value."""
+        output, r0 = self.unfished
+        return np.asarray(np.array(self.equilibria(output)) / [[output / r0], [r0]])
 
     def equilibria(self, typical_output: float) -> tuple[Floats, Floats]:
         """A rising table of a recruit's lifetime output, and the most recruits that it sustains."""

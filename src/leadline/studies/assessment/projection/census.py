@@ -45,7 +45,7 @@ class Census(Histograms):
 
     def percentiles(self, probabilities: Sequence[float]) -> Floats:
         """Percentile p of n is sorted value number ⌊n p⌋, but the median is the usual one."""
-        up_to = np.cumsum(np.roll(self.counts, 1, axis=-1), axis=-1, dtype=np.float64).round(6)
+        up_to = np.cumsum(np.roll(self.counts, 1, axis=-1), axis=-1, dtype=np.float64)
         count = self.count
         found = []
         for probability in probabilities:
@@ -57,7 +57,9 @@ class Census(Histograms):
 
     def _ranked(self, up_to: Floats, rank: int) -> Floats:
         """A bin's values are taken as evenly spread between its ends."""
-        reached = (up_to >= rank).argmax(axis=-1, keepdims=True)
+        # A hair less, or the rounding of weighted counts could leap a gap.
+        found = [cell.searchsorted(rank - 1e-6) for cell in up_to.reshape(-1, self.BINS + 1)]
+        reached = np.reshape(found, (*up_to.shape[:-1], 1)).clip(max=self.BINS)
         before, through = (np.take_along_axis(up_to, reached - back, -1)[..., 0] for back in (1, 0))
         ends = np.take_along_axis(self.extremes, reached[..., None] - 1, -2)[..., 0, :]
         least, greatest = as_value(_NONE - ends[..., 0].clip(1)), as_value(ends[..., 1])

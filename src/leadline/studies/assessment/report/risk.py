@@ -147,7 +147,7 @@ def performance_table(view: View, strategy: Strategy) -> Table:
     texts = rows[["mean_catch_t", "mean_shortfall_t"]].round(places).map(number)
     for name in ("catch_variation", "catch_variation_from_today", "rises_capped", "cuts_capped"):
         if name in rows and (rows[name].any() or not name.endswith("capped")):
-            texts[name] = rows[name].map("{:.0%}".format, na_action="ignore").fillna(MISSING)
+            texts[name] = [MISSING if pd.isna(it) else f"{it:.0%}" for it in rows[name]]
     texts["collapse_probability"] = rows["collapse_probability"].map(percent)
     frame = TABLES["performance"].shown(texts)
     frame.insert(0, strategy.axis_title, rows["level"].map(exact))
