@@ -24,6 +24,7 @@ UNIT = "million trial-years per CPU second"
 def measure() -> list[dict[str, Any]]:
     rates = {
         "AGEPRO benchmark.inp": _rate(AGEPRO),
+        "The same with ten times the trials": _rate(AGEPRO, trials=1000),
         "AGEPRO pollock, with drawn biology": _rate("pollock-agepro"),
         "Stock Synthesis ling": _rate(LING),
     }
@@ -31,9 +32,9 @@ def measure() -> list[dict[str, Any]]:
     return rows + _reading()
 
 
-def _rate(source: str | Path) -> float:
+def _rate(source: str | Path, trials: int | None = None) -> float:
     """Of the first scenario's units, from operating models to trials, and its percentiles.csv."""
-    case = make_plan(load_study(source)).cases[0]
+    case = make_plan(load_study(source, trials=trials)).cases[0]
     ((strategy, projection),) = case.projections.items()
 
     def run() -> None:
@@ -43,8 +44,8 @@ def _rate(source: str | Path) -> float:
         assert percentiles is not None
         percentiles.table("base", strategy)
 
-    trials = case.source.replicates * projection.trials * len(projection.levels)
-    return trials * len(projection.years) / _seconds(run)
+    trajectories = case.source.replicates * projection.trials * len(projection.levels)
+    return trajectories * len(projection.years) / _seconds(run)
 
 
 def _reading() -> list[dict[str, Any]]:

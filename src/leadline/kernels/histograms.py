@@ -13,7 +13,7 @@ from leadline.kernels.lanes import at
 
 Codes = NDArray[np.int32]
 LEAST, GREATEST = range(2)
-_MOST = 2**31 - 1
+NONE = 2**31 - 1
 
 
 @lean_kernel
@@ -30,51 +30,87 @@ def count_bins(
     extremes: Codes | None,
     moments: Floats | None,
 ) -> None:
-    """Count quantities: `rows` of `values` [replicate, cell, row, trial], times their `scales`.
+    """Add to the counts: `rows` of `values` [replicate, cell, row, trial], times their `scales`.
 
     A row of −1 counts as all zeros.
     `counts` is [cell, quantity, bin], its last bin for values under `floors`, which like `scales`
-    are [quantity, replicate]. `ranges` takes the least and greatest code of the rest, and `ties`
-    how often each occurs. `codes` is `scratch` seen as integers.
+    are [quantity, replicate]. `ranges` has the least and greatest code of the rest, at first
+    `NONE` and 0, and `ties` how often each occurs. `codes` is `scratch` seen as integers.
 
-    `extremes` [cell, quantity, bin, 2] takes each bin's least code, subtracted from 2³¹ − 1, and
+    `extremes` [cell, quantity, bin, 2] takes each bin's least code, subtracted from `NONE`, and
     its greatest. `moments` [cell, quantity, replicate, 2] takes a mean and a variance.
     """
     cells, quantities, bins = counts.shape
     trials = len(scratch) // len(values)
     for cell, quantity in np.ndindex(cells, quantities):
         ends, tied, tally = ranges[cell, quantity], ties[cell, quantity], counts[cell, quantity]
-        least, greatest = np.int32(_MOST), np.int32(0)
-        if rows[quantity] >= 0:
-            for replicate in range(len(values)):
-                scale, floor = scales[quantity, replicate], floors[quantity, replicate]
-                given, into = values[replicate, cell, rows[quantity]], scratch[replicate * trials :]
-                for trial in range(trials):
-                    into[trial] = given[trial] * scale if given[trial] >= floor else 0
-            for sample in range(len(codes)):
-                least = min(least, codes[sample] if codes[sample] else np.int32(_MOST))
-                greatest = max(greatest, codes[sample])
-        ends[LEAST], ends[GREATEST] = least, greatest
-        if not greatest:
-            tied[LEAST], tied[GREATEST], tally[bins - 1] = 0, len(codes), len(codes)
+        if rows[quantity] < 0:
+            tally[bins - 1] += len(codes)
             continue
+        for replicate in range(len(values)):
+            scale, floor = scales[quantity, replicate], floors[quantity, replicate]
+            given, into = values[replicate, cell, rows[quantity]], scratch[replicate * trials :]
+            for trial in range(trials):
+                into[trial] = given[trial] * scale if given[trial] >= floor else 0
+        least, greatest = ends[LEAST], ends[GREATEST]
+        for sample in range(len(codes)):
+            least = min(least, codes[sample] if codes[sample] else np.int32(NONE))
+            greatest = max(greatest, codes[sample])
         at_least = at_greatest = np.uint32(0)
         for sample in range(len(codes)):
             at_least += np.uint32(codes[sample] == least)
             at_greatest += np.uint32(codes[sample] == greatest)
-        tied[LEAST], tied[GREATEST] = at_least, at_greatest
-        shift = 0
-        while (greatest >> shift) - (least >> shift) >= bins - 1:
-            shift += 1
+        tied[LEAST] = tied[LEAST] * (least == ends[LEAST]) + at_least
+        tied[GREATEST] = tied[GREATEST] * (greatest == ends[GREATEST]) + at_greatest
+        shift = _shift(least, greatest, bins)
         first, last = least >> shift, np.uint64(bins - 1)
-        is_constant = at_least == len(codes)  # as a constant catch is
-        tally[0] = (len(codes) - 1) * is_constant
+        if ends[GREATEST]:
+            _widen(counts, extremes, cell, quantity, ends, shift, first)
+        ends[LEAST], ends[GREATEST] = least, greatest
+        is_constant = at_greatest == len(codes)  # as a constant catch is
+        tally[min(np.uint64((greatest >> shift) - first), last)] += (len(codes) - 1) * is_constant
         counted = codes[: 1 if is_constant else len(codes)]
         _count(counted, shift, first, last, tally, extremes, cell, quantity)
         if moments is not None:
             for replicate in range(len(values)):
                 its = scratch[replicate * trials :][: 1 if is_constant else trials]
                 _measure(its, moments[cell, quantity, replicate])
+
+
+@inlined
+def _shift(least: np.int32, greatest: np.int32, bins: int) -> int:
+    shift = 0
+    while (greatest >> shift) - (least >> shift) >= bins - 1:
+        shift += 1
+    return shift
+
+
+@inlined
+def _widen(
+    counts: NDArray[np.uint32],
+    extremes: Codes | None,
+    cell: int,
+    quantity: int,
+    ends: Codes,
+    shift: int,
+    first: np.int32,
+) -> None:
+    """Move what is counted between the `ends` to the bins of a wider range, in place.
+
+    Those that move down go first, lowest first; then those that move up, highest first.
+    """
+    tally, was = counts[cell, quantity], _shift(ends[LEAST], ends[GREATEST], counts.shape[2])
+    start = ends[LEAST] >> was
+    used = (ends[GREATEST] >> was) - start + 1
+    for turn in range(2 * used if was != shift or start != first else 0):
+        old = turn if turn < used else 2 * used - 1 - turn
+        new = ((start + old) >> (shift - was)) - first
+        if new < old if turn < used else new > old:
+            tally[new], tally[old] = tally[new] + tally[old], 0
+            if extremes is not None:
+                for end in range(2):
+                    its = extremes[cell, quantity, :, end]
+                    its[new], its[old] = max(its[new], its[old]), 0
 
 
 @inlined
@@ -96,7 +132,7 @@ def _count(
         its = min(np.uint64((code >> shift) - first), last)
         tally[its] += 1
         if extremes is not None:
-            ends[its, LEAST] = max(ends[its, LEAST], np.int32(_MOST - code))
+            ends[its, LEAST] = max(ends[its, LEAST], np.int32(NONE - code))
             ends[its, GREATEST] = max(ends[its, GREATEST], code)
 
 

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from leadline.kernels.histograms import NONE, count_bins
 from leadline.results.tidy import where
+from leadline.studies.assessment.projection import work
 from leadline.sweep import pieces
 from tests.support import projection
 from tests.support.running import summarise, write_study
@@ -53,5 +55,30 @@ def test_they_are_those_of_the_trials_and_of_their_weighted_mixture(run, quantit
 
 def test_the_split_of_work_changes_no_bit(run, monkeypatch):
     whole = run().tables["percentiles"]
+    monkeypatch.setattr(work, "_TRACED_AT_ONCE", 1)
+    assert run().tables["percentiles"].equals(whole)
     monkeypatch.setattr(pieces, "TARGET_SECONDS", 1e-9)
     assert run().tables["percentiles"].equals(whole)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_counting_in_turns_is_counting_at_once(seed):
+    random = np.random.default_rng(seed)
+    spreads, centres = random.uniform(0, 2, (12, 1, 1, 1)) ** 4, random.normal(0, 1, (12, 3, 1, 1))
+    values = np.exp(centres + spreads * random.normal(0, 0.5, (12, 3, 1, 40))).astype(np.float32)
+    values[random.random(12) < 0.2] = random.choice([0, 2])
+
+    def counted(parts):
+        ranges, ties = np.tile(np.int32([NONE, 0]), (3, 1, 1)), np.zeros((3, 1, 2), np.uint32)
+        arrays = ranges, ties, np.zeros((3, 1, 65), np.uint32), np.zeros((3, 1, 65, 2), np.int32)
+        for part in parts:
+            ones, scratch = (
+                np.ones((1, len(part)), np.float32),
+                np.empty(40 * len(part), np.float32),
+            )
+            given = part, np.zeros(1, np.int64), ones, ones / 100, scratch, scratch.view(np.int32)
+            count_bins(*given, *arrays, np.zeros((3, 1, len(part), 2)))
+        return arrays
+
+    for in_turns, at_once in zip(counted(values[:, None]), counted([values]), strict=True):
+        np.testing.assert_array_equal(in_turns, at_once)

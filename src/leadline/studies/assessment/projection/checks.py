@@ -63,14 +63,14 @@ def _check_size(
 ) -> None:
     cells = len(projection.levels) * len(projection.years)
     counts = cells * len(projection.criteria.names) * replicates
-    traced = len(projection.years) * projection.trials * bool(projection.census)
+    traced = cells * projection.trials * bool(projection.census)
     binned = cells * bool(projection.census)
     kept = cells * projection.trials * projection.keep_trials
     for key, what, size, most in (
         (f"strategies.{name}.levels", "levels × years", cells, MOST_LEVEL_YEARS),
         (f"strategies.{name}.levels", "replicates × levels × years × events", counts, MOST_COUNTS),
         ("projection.keep_trials", "levels × years × trials", kept, MOST_KEPT),
-        ("projection.percentiles", "years × trials", traced, MOST_TRACED),
+        ("projection.percentiles", "levels × years × trials", traced, MOST_TRACED),
         ("projection.percentiles", "levels × years", binned, MOST_BINNED),
         ("projection.percentiles", "replicates × levels × years", binned * replicates, MOST_TRACED),
     ):

@@ -4,7 +4,7 @@ The bins are those of `leadline.kernels.histograms`. They depend only on the lea
 greatest value, and a wider range's bins are unions of a narrower one's.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
 
@@ -12,10 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from leadline.core.arrays import Arrays, Floats, Ints
-from leadline.population.operating_models import OperatingModels
-
-_UNFISHED = 1e-3
-"""Of GONE: under that a harvest rate counts as zero, as does a catch over unfished biomass."""
 
 
 @dataclass(frozen=True)
@@ -36,81 +32,6 @@ class Histograms:
     """[2] how many values equal each of those. Rules pile many on a quota or a cap."""
     counts: NDArray[Any]
     """[bin + 1] the last is of the zeros. Whole numbers, until they are weighted."""
-
-    @classmethod
-    def of_traces(
-        cls,
-        traces: NDArray[np.float32],
-        trials: int,
-        models: OperatingModels,
-        wanted: Collection[str],
-    ) -> Arrays:
-        """Of the first `trials` in the kernel's traces, for the store. Those not `wanted` are 0.
-
-        A census also has `moments`: [level, replicate, year, quantity] a mean and a variance.
-        """
-        from leadline.kernels.histograms import count_bins
-
-        count, levels, years = traces.shape[:3]
-        rows, scales, floors = zip(*map(cls._measures(models).get, cls.QUANTITIES), strict=True)
-        cells, scratch = (levels * years, len(rows)), np.empty(count * trials, np.float32)
-        arrays: Arrays = {
-            "ranges": np.empty((*cells, 2), np.int32),
-            "ties": np.empty((*cells, 2), np.uint32),
-            "counts": np.zeros((*cells, cls.BINS + 1), np.uint32),
-        }
-        extremes = moments = None
-        if cls is not Histograms:
-            extremes, moments = (
-                np.zeros((*cells, cls.BINS + 1, 2), np.int32),
-                np.zeros((*cells, count, 2)),
-            )
-        count_bins(
-            traces.reshape(count, levels * years, *traces.shape[3:]),
-            np.where([name in wanted for name in cls.QUANTITIES], rows, -1),
-            np.array(scales, np.float32),
-            np.array(floors, np.float32),
-            scratch,
-            scratch.view(np.int32),
-            arrays["ranges"],
-            arrays["ties"],
-            arrays["counts"],
-            extremes,
-            moments,
-        )
-        arrays["counts"], further = _compact(arrays["counts"]), {}
-        if extremes is not None and moments is not None:
-            arrays["extremes"] = extremes
-            by_level = moments.reshape(levels, years, len(rows), count, 2)
-            further["moments"] = np.ascontiguousarray(np.moveaxis(by_level, 3, 1))
-        return further | {
-            f"histogram_{name}": array.reshape(levels, years, *array.shape[1:])
-            for name, array in arrays.items()
-        }
-
-    @classmethod
-    def _measures(cls, models: OperatingModels) -> dict[str, tuple[int, Floats, Floats]]:
-        """Each quantity's row of the traces, and by replicate its scale and its floor."""
-        from leadline.kernels.projection import layout
-
-        # A stock with no unfished state has no depletion to report, and any scale will do.
-        total_t, mature_t = (
-            np.nan_to_num(unfished, nan=1)
-            for unfished in (models.unfished_total_biomass_t, models.unfished_mature_biomass_t)
-        )
-        ones, gone, unfished = np.ones(len(models)), cls.GONE, cls.GONE * _UNFISHED
-        catches = {"catch_set": layout.QUOTA, "catch": layout.CATCH}
-        catches |= {"landings": layout.LANDINGS, "discards": layout.DISCARDS}
-        return {name: (row, ones, total_t * unfished) for name, row in catches.items()} | {
-            "total_biomass": (layout.TOTAL, ones, total_t * gone),
-            "mature_biomass": (layout.MATURE, ones, mature_t * gone),
-            "mean_biomass": (layout.MEAN, ones, total_t * gone),
-            "total_depletion": (layout.TOTAL, 1 / total_t, total_t * gone),
-            "mature_depletion": (layout.MATURE, 1 / mature_t, mature_t * gone),
-            "harvest_rate_set": (layout.QUOTA_RATE, ones, ones * unfished),
-            "harvest_rate": (layout.HARVEST_RATE, ones, ones * unfished),
-            "recruits": (layout.RECRUITS, ones, ones * 1e-3),
-        }
 
     @property
     def count(self) -> int:
@@ -142,7 +63,7 @@ class Histograms:
                 counts.shape
             )
         are_whole = weights is None and all(part.counts.dtype.kind == "u" for part in parts)
-        return cls(ranges, ties, _compact(counts) if are_whole else counts)
+        return cls(ranges, ties, compact(counts) if are_whole else counts)
 
     def percentiles(self, probabilities: Sequence[float]) -> Floats:
         """[probability, level, year, quantity], taking the values in a bin as evenly spread."""
@@ -190,5 +111,5 @@ def as_value(codes: NDArray[np.integer[Any]]) -> Floats:
     return codes.astype(np.int32).view(np.float32).astype(np.float64)
 
 
-def _compact(counts: NDArray[Any]) -> NDArray[Any]:
+def compact(counts: NDArray[Any]) -> NDArray[Any]:
     return counts.astype(np.min_scalar_type(int(counts.max())))

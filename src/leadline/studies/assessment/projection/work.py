@@ -1,7 +1,10 @@
 """A projection as units of work."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import ceil
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +23,9 @@ from leadline.studies.assessment.units import ModelUnits
 from leadline.sweep.pieces import Holdings, Piece, cover
 from leadline.sweep.unit import Unit
 
+if TYPE_CHECKING:
+    from leadline.kernels.projection.layout import Tallies
+
 _SAMPLED = ("total_biomass_t", "mature_biomass_t", "catch_set_t", "harvest_rate_set")
 KEPT = (*_SAMPLED, "spawning_output", "catch_t", "harvest_rate")
 """What is kept of each trial on request, in the kernel's order."""
@@ -29,7 +35,9 @@ SAMPLED_OF_EACH, SAMPLED_OF_ONE = 16, 8192
 """The trials behind the percentiles: of each of several replicates, or of a single one."""
 
 _MOST_VALUES = 16_000_000
-"""In one unit's traces and counts."""
+"""In one unit's kept trials and counts."""
+_TRACED_AT_ONCE = 4_000_000
+"""Few enough that their memory is used again, which is faster than asking for more."""
 _SECONDS_PER_CLASS_YEAR = 1.4e-10
 
 
@@ -54,7 +62,9 @@ def projection_work(
     identity = digest(projection, source.identity, solved, seed, sampled, version)
     years, seconds = len(projection.years), seconds_each(projection, source.shared)
     traced_trials, traced_rows = _traced(projection, sampled)
-    values = years * (traced_trials * traced_rows + len(projection.criteria.tests))
+    kept = traced_trials * traced_rows * projection.keep_trials
+    moments = 4 * len(Census.QUANTITIES) * bool(projection.census)
+    values = years * (kept + moments + len(projection.criteria.tests))
     pieces = cover(
         f"projection/{identity}",
         source.count,
@@ -83,12 +93,10 @@ def project_piece(
     sampled: int,
     stored: list[Arrays],
 ) -> Arrays:
-    from leadline.studies.assessment.projection.simulate import simulate
-
     if projection.rule.aim:
         projection, stored = with_solution(projection, stored[-1]), stored[:-1]
-    replicates, level = OperatingModels.gather(shared, stored, wanted), np.array(levels)
-    tallies = simulate(projection, replicates, level, seed, *_traced(projection, sampled))
+    level, models = np.array(levels), partial(OperatingModels.gather, shared, stored)
+    tallies, histograms = _tallied(projection, models, wanted, level, seed, sampled)
     events, years = list(projection.criteria.events), len(projection.years)
     smallest = np.min_scalar_type(projection.trials)
     catch_t, shortfall_t, change_t, first_t, rises, cuts = tallies.sums.T / projection.trials
@@ -99,7 +107,7 @@ def project_piece(
     )
     arrays = Outcomes(
         level=level,
-        replicate=replicates.replicate,
+        replicate=np.array(wanted),
         event_counts=tallies.annual.transpose(1, 0, 3, 2)[:, :, events].astype(smallest, "C"),
         once_counts=once,
         throughout_counts=throughout,
@@ -111,14 +119,43 @@ def project_piece(
         rises_capped=rises / reviews,
         cuts_capped=cuts / reviews,
     ).arrays()
-    if sampled:
-        sample = _as_assessed(projection, replicates, level, seed, tallies.traces, sampled)
-        arrays |= _histograms(projection).of_traces(
-            sample, sampled, replicates, projection.reported
+    return arrays | histograms | ({"trials": tallies.traces} if projection.keep_trials else {})
+
+
+def _tallied(
+    projection: Projection,
+    models: Callable[[range], OperatingModels],
+    wanted: range,
+    levels: Floats,
+    seed: int,
+    sampled: int,
+) -> "tuple[Tallies, Arrays]":
+    """With the traces that are kept, and the histograms of the `sampled` trials."""
+    from leadline.kernels.projection.layout import Tallies
+    from leadline.studies.assessment.projection.binning import Binning
+    from leadline.studies.assessment.projection.simulate import simulate
+
+    (trials, rows), binning, parts = (
+        _traced(projection, sampled),
+        Binning(projection, len(levels)),
+        [],
+    )
+    together = max(
+        _TRACED_AT_ONCE // max(len(levels) * len(projection.years) * trials * rows, 1), 1
+    )
+    for start in range(0, len(wanted), together):
+        some = models(wanted[start : start + together])
+        part = simulate(projection, some, levels, seed, trials, rows)
+        if sampled:
+            binning.add(
+                _as_assessed(projection, some, levels, seed, part.traces, sampled), sampled, some
+            )
+        parts.append(
+            part._replace(traces=part.traces[..., : len(KEPT) * projection.keep_trials, :].copy())
         )
-    if projection.keep_trials:
-        arrays["trials"] = np.ascontiguousarray(tallies.traces[..., : len(KEPT), :])
-    return arrays
+    return Tallies._make(
+        map(np.concatenate, zip(*parts, strict=True))
+    ), binning.arrays() if sampled else {}
 
 
 def _as_assessed(
@@ -159,10 +196,6 @@ def _traced(projection: Projection, sampled: int) -> tuple[int, int]:
     return (projection.trials, len(KEPT)) if projection.keep_trials else (sampled, len(_SAMPLED))
 
 
-def _histograms(projection: Projection) -> type[Histograms]:
-    return Census if projection.census else Histograms
-
-
 def seconds_each(projection: Projection, stock: Stock) -> float:
     """For one replicate at one level."""
     fleets, classes = stock.gears.selectivity.shape
@@ -177,7 +210,7 @@ def _size(projection: Projection, piece: Piece) -> int:
     years = len(projection.years)
     kept = 2 * 4 * len(KEPT) * projection.trials * projection.keep_trials
     each = years * (len(projection.criteria.names) + kept) + 32
-    kind = _histograms(projection)
+    kind = Census if projection.census else Histograms
     each += 12 * years * len(kind.QUANTITIES) * bool(projection.census)
     histograms = len(kind.QUANTITIES) * years * kind.BINS * projection.has_percentiles
     histograms = histograms * 4 if projection.census else histograms // 2
