@@ -9,8 +9,9 @@ LOWEST := .venv-lowest
 demo: install
 	$(RUN) leadline run whiskery
 
+# In file order: the default leaves the long files that have few tests to the end, and one core idle.
 test: install
-	$(RUN) pytest -n 2 --dist loadfile
+	$(RUN) pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-slow: install
 	$(RUN) pytest -m slow
