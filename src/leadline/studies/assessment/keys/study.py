@@ -71,7 +71,8 @@ class AssessmentSettings(Settings):
 
     source: SourceSettings | None = None
     data: YearlySource = _unless_imported()
-    """The table of catches and indices."""
+    """The table of catches and indices. Without `[source]` it is needed, as are `[stock]`,
+    `[fleets]` and `[parameters]`."""
     stock: StockSettings = _unless_imported()
     model: ModelSettings = Field(default_factory=ModelSettings)
     recruitment: RecruitmentSettings | None = None

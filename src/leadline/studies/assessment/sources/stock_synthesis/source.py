@@ -1,36 +1,29 @@
 """Stock Synthesis as a source: draws from one report, or one replicate from each of several."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from fractions import Fraction
+from collections.abc import Iterator
 from functools import partial
-from math import ceil, lcm
 
 import numpy as np
 import pandas as pd
 
 from leadline.core.arrays import Arrays, Floats, Ints
-from leadline.core.errors import InputError
 from leadline.core.formatting import exact, first_few, number, percent
 from leadline.core.identity import digest
 from leadline.population.equilibrium import lifetime_output
 from leadline.population.operating_models import arrays_of
 from leadline.population.stock import Stock
-from leadline.population.variation import over_years
 from leadline.results.finished import ADVICE, Finding
 from leadline.results.tidy import stack
 from leadline.studies.assessment.fishery import Fishery
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.projection.solving import Harvest
 from leadline.studies.assessment.sources.imported import ImportedSource, Maker
-from leadline.studies.assessment.sources.stock_synthesis import build, drawing
+from leadline.studies.assessment.sources.stock_synthesis import build, drawing, listing
 from leadline.studies.assessment.sources.stock_synthesis.model_file import NARROW_SPREAD, ModelFile
 from leadline.studies.assessment.sources.stock_synthesis.report import Report
 from leadline.tables import Tables
 
-_FEWEST_SHARED_OUT, _MOST_SHARED_OUT = 200, 1000
-"""Replicates of a weighted list: enough for a 95% interval, and to match any weight to 0.1%."""
 _LIMITS_OF_DRAWS = (
     "The replicates are drawn from the report's standard deviations of spawning output and recent "
     "recruits. Natural mortality, steepness, growth and selectivity stay at their estimates: where "
@@ -53,15 +46,17 @@ class StockSynthesisSource(ImportedSource):
             tables.once(("model", file, is_one), partial(ModelFile, tables, file, is_one))
             for file in self.keys.files
         ]
-        self.weights = np.array(self.keys.weights or [1.0] * len(self.files)) / 1.0
+        self.weights = np.array(self.keys.weights or [1.0] * len(self.files), np.float64)
         self.weights /= self.weights.sum()
         for other in self.files[1:]:
-            _check_alike(self.files[0], other)
-        self.central = self.files[self._central()]
+            listing.check_alike(self.files[0], other)
+        self.central = self.files[listing.median_file(self.files, self.weights)]
         model, report = scenario.settings.model, self.central.report
         most = model.max_harvest_rate if model.model_fields_set else build.MOST_OF_AN_AGE
         mortality = self.keys.multiply.natural_mortality
-        stocks = _of_one_shape([build.build_stock(f.report, most, mortality) for f in self.files])
+        stocks = listing.of_one_shape(
+            [build.build_stock(f.report, most, mortality) for f in self.files]
+        )
         self.stock = stocks[self.files.index(self.central)]
         self.check_rates()
         self._read_fishery(report)
@@ -74,12 +69,6 @@ class StockSynthesisSource(ImportedSource):
         limits = [_LIMITS_OF_DRAWS] * bool(self.central.spread) + [_LIMITS_OF_A_LIST] * (not is_one)
         levels = [self.central.level_in_words()] * self.central.has_a_level
         self.assumptions = (*limits, *levels)
-
-    def _central(self) -> int:
-        """The file whose depletion is the weighted median: it stands as the best estimate."""
-        reports = [each.report for each in self.files]
-        order = np.argsort([r.spawning_output[len(r.years)] / r.s0 for r in reports], kind="stable")
-        return int(order[np.searchsorted(np.cumsum(self.weights[order]), 0.5 - 1e-9)])
 
     def _read_fishery(self, report: Report) -> None:
         past, planned_t = np.split(report.dead_t, [len(report.years)])
@@ -111,23 +100,14 @@ class StockSynthesisSource(ImportedSource):
         self.identity = digest(self.sample.arguments, central)
 
     def _dealt(self) -> Ints:
-        """[replicate] its file. Weights are met by the largest remainders."""
+        """[replicate] its file."""
         uncertainty = self.scenario.settings.uncertainty
         if len(self.files) == 1:
             return np.zeros(1, np.int64)
         if self.keys.weights is None:
             return np.arange(self.how_many(len(self.files), "files"))
-        least = lcm(*(Fraction(w).limit_denominator(10**6).denominator for w in self.weights))
-        count = (
-            least * ceil(_FEWEST_SHARED_OUT / least)
-            if least <= _MOST_SHARED_OUT
-            else _MOST_SHARED_OUT
-        )
-        count = uncertainty.replicates if "replicates" in uncertainty.model_fields_set else count
-        due = (self.weights * count).round(6)
-        counts = np.floor(due).astype(np.int64)
-        counts[np.argsort(counts - due, kind="stable")[: count - counts.sum()]] += 1
-        return np.repeat(np.arange(len(counts)), counts)
+        is_stated = "replicates" in uncertainty.model_fields_set
+        return listing.shared_out(self.weights, uncertainty.replicates if is_stated else None)
 
     def notes(self) -> list[str]:
         spawning, rate = np.max(
@@ -150,10 +130,7 @@ class StockSynthesisSource(ImportedSource):
     def warnings(self) -> list[Finding]:
         found = [each for file in self.files for each in file.warnings()]
         # Of a list, the first file with each kind of trouble speaks for the rest.
-        first = {
-            text.split()[0] if subjects[1:] else subjects: (text, subjects)
-            for text, subjects in found[::-1]
-        }
+        first = {subjects: (text, subjects) for text, subjects in found[::-1]}
         texts = [*reversed(first.values()), *((text, (ADVICE,)) for text in self._on_sample())]
         return [Finding("warning", self.scenario.name, *each) for each in texts]
 
@@ -202,37 +179,3 @@ class StockSynthesisSource(ImportedSource):
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return stack(each.tables(self.scenario.name) for each in self.files)
-
-
-def _check_alike(first: ModelFile, other: ModelFile) -> None:
-    aspects: dict[str, Callable[[Report], object]] = {
-        "years of data": lambda r: r.years.tolist(),
-        "fleets": lambda r: r.fleets,
-        "ages or morphs": lambda r: (r.ages, r.morphs),
-        "seasons": lambda r: (r.durations.tolist(), r.spawning_season),
-        "kind of fishing": lambda r: r.is_continuous,
-        "recruitment curve": lambda r: r.curve,
-    }
-    for name, aspect in aspects.items():
-        if aspect(first.report) != aspect(other.report):
-            cause = (
-                f"it differs from {first.file} in its {name}, so they cannot share a list. Make "
-                "each a scenario, with its own source.file and an ensemble_weight."
-            )
-            raise InputError(other.file, "", cause)
-
-
-def _of_one_shape(stocks: list[Stock]) -> list[Stock]:
-    """With the same traits, over as many years."""
-    names = dict.fromkeys(name for stock in stocks for name in stock.traits)
-    years = {name: max(len(stock.traits.get(name, ())) for stock in stocks) for name in names}
-    levels = max(len(stock.recruitment.level) for stock in stocks if stock.recruitment)
-    shaped = []
-    for stock in stocks:
-        assert stock.calendar and stock.recruitment
-        none = np.zeros(stock.traits["selectivity"].shape)
-        traits = {name: over_years(stock.traits.get(name, none), years[name]) for name in names}
-        recruitment = replace(stock.recruitment, level=over_years(stock.recruitment.level, levels))
-        calendar = replace(stock.calendar, traits=traits, recruitment=recruitment)
-        shaped.append(replace(stock, calendar=calendar))
-    return shaped
