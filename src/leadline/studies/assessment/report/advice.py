@@ -94,7 +94,7 @@ def _next_catch(view: View, strategy: Strategy) -> list[KeyNumber]:
             detail = f"at the level {strategy.level_label(row['level'])}"
             if strategy.safe:
                 level = strategy.with_unit(down_to_error(row["level"], strategy.safe["mc_se"]))
-                detail = f"at the {strategy.safe_name.lower()} of {level}"
+                detail = f"at the {strategy.safe_words} of {level}"
             elif row["meets_constraints"] == "no":
                 detail += ", which does not meet the constraints"
             return [KeyNumber(label, f"{next_catch_text(view.results.tables, row)} t", detail)]

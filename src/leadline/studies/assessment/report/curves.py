@@ -57,7 +57,7 @@ def advice_figure(view: View, strategy: Strategy) -> Figure:
     )
     if marks["lower"].notna().any():
         caption += (
-            f" The grey band is the 95% Monte Carlo interval of the {strategy.safe_name.lower()}: "
+            f" The grey band is the 95% Monte Carlo interval of the {strategy.safe_words}: "
             "how far it could move if the simulation were run again."
         )
     title = "What each catch risks" if strategy.unit == "t" else "What each level risks"

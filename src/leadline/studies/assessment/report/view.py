@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from leadline.core.formatting import exact
+from leadline.core.formatting import capitalised, exact
 from leadline.report import common
 from leadline.report.charts import Spec, year_axis
 from leadline.report.figure import Picker
@@ -62,9 +62,13 @@ class Strategy:
         return titles.get(self.unit, f"Level ({self.unit})")
 
     @property
-    def safe_name(self) -> str:
+    def safe_words(self) -> str:
         name = LEVEL_NAMES.get(self.unit, "level")
-        return f"Safe starting {name}" if self.rule == "index_trend" else f"Safe {name}"
+        return f"safe starting {name}" if self.rule == "index_trend" else f"safe {name}"
+
+    @property
+    def safe_name(self) -> str:
+        return capitalised(self.safe_words)
 
     @property
     def safe_levels(self) -> list[float]:
