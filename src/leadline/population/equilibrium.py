@@ -49,12 +49,12 @@ def equilibrium(
     rate = np.minimum(rate, stock.max_harvest_rate)
     found = _solve(stock, shares, strength, rate, shift)
     yield_kg, numbers, spawners = found.yield_kg, found.numbers, found.spawners
-    exploitable_kg = np.column_stack(
-        [(found.at_catch * weight).sum(axis=1) for weight in stock.gears.catch_weight_kg]
-    )
     if stock.calendar:
-        exploitable_kg = np.outer(yield_kg, fresh_floats(shares)) / np.maximum(
-            found.fleet_rates, _TRACE**2
+        rates = np.maximum(found.fleet_rates, _TRACE**2)
+        exploitable_kg = np.outer(yield_kg, fresh_floats(shares)) / rates
+    else:
+        exploitable_kg = np.column_stack(
+            [(found.at_catch * weight).sum(axis=1) for weight in stock.gears.catch_weight_kg]
         )
     return Equilibrium(
         harvest_rate=rate,
@@ -174,7 +174,7 @@ def _in_the_long_run(stock: Stock, used: Ints, is_per_recruit: bool) -> "tuple[Y
     entering, table = np.zeros(last["natural_mortality"].shape), np.zeros((2, 0))
     if recruitment := calendar.recruitment:
         entering[recruitment.entries[:, 1], recruitment.entries[:, 0]] = recruitment.shares
-        if not (is_per_recruit or not stock.has_equilibrium):
+        if stock.has_equilibrium and not is_per_recruit:
             table = recruitment.relative_equilibria
     else:
         entering[0, year.edges[:-1]] = 1 / year.groups

@@ -7,21 +7,18 @@ projection. Multipliers are drawn as [..., year, lane], and values by year repea
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from math import inf, sqrt
-from typing import Any, NamedTuple, Protocol
+from math import exp, inf, sqrt
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-from leadline.core.arrays import Floats, Ints
+from leadline.core.arrays import Floats, Ints, Reals
 from leadline.kernels.curve_forms import FLAT as FLAT
 from leadline.kernels.curve_forms import PROPORTIONAL as PROPORTIONAL
 from leadline.kernels.curve_forms import RICKER as RICKER
 from leadline.kernels.curve_forms import RICKER_POWER as RICKER_POWER
 from leadline.kernels.curve_forms import SHEPHERD as SHEPHERD
 from leadline.population.variation import over_years
-
-Reals = NDArray[np.floating[Any]]
 
 
 class Curve(NamedTuple):
@@ -53,6 +50,20 @@ class Curve(NamedTuple):
             elif self.form == RICKER_POWER:
                 recruits *= np.exp(self.depth * np.maximum(1 - u, 0) ** self.power)
         return np.where((self.above < spawning) & (spawning <= self.up_to), recruits, 0)
+
+
+def beverton_holt(h: float, s0: float, r0: float, ceiling: float = inf) -> Curve:
+    """Of steepness `h`, through the unfished spawning output and recruits."""
+    if h >= 1:
+        return Curve(FLAT, r0)
+    if h <= 0.2:
+        return Curve(PROPORTIONAL, r0 / s0, ceiling=ceiling)
+    return Curve(SHEPHERD, 4 * h * r0 / ((1 - h) * s0), s0 * (1 - h) / (5 * h - 1), ceiling=ceiling)
+
+
+def ricker(depth: float, s0: float, r0: float, power: float = 1.0) -> Curve:
+    """Through the unfished spawning output and recruits."""
+    return Curve(RICKER, r0 / s0 * exp(depth), s0, power, depth)
 
 
 Draw = Callable[[], Reals]

@@ -4,17 +4,15 @@ import numpy as np
 import pytest
 
 import leadline
-from leadline.archive.options import Options
-from leadline.archive.reassessment import Reassessment
 from leadline.core.identity import digest, model_version
 from leadline.population.operating_models import OperatingModels
 from leadline.studies.assessment import plan
 from leadline.studies.assessment.source import SourceSummary
 from leadline.studies.assessment.units import ModelUnits
-from leadline.sweep.progress import Progress
 from leadline.sweep.unit import Unit
 from tests.support import projection
 from tests.support.comparing import compared, finished, said, where
+from tests.support.importing import reassessed
 from tests.support.running import write_study
 from tests.support.trial import Trial
 
@@ -87,11 +85,7 @@ def test_it_has_no_fit_to_diagnose(run, tmp_path):
 
 
 def test_it_is_reassessed(run, tmp_path):
-    for seed in (1, 2):
-        options = Options(replicates=3, seed=seed, workers=1, retries=0)
-        with Reassessment(str(tmp_path), str(tmp_path / "archive"), options, Progress()) as each:
-            while each.step:
-                each.perform_step()
-    first, second = sorted((tmp_path / "archive" / "entries").iterdir())
+    reassessed(tmp_path, tmp_path / "archive", replicates=3, seed=1)
+    first, second = reassessed(tmp_path, tmp_path / "archive", replicates=3, seed=2)
     assert "seed" in (second / "changes" / "key_changes.csv").read_text(encoding="utf-8")
     assert (first / "report.html").exists()

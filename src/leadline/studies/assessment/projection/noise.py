@@ -12,11 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from leadline.core.arrays import Floats, Ints
+from leadline.core.arrays import Floats, Ints, Reals
 from leadline.core.streams import stream
 from leadline.population.recruitment import Draw
-
-Reals = NDArray[np.floating[Any]]
 
 
 def log_sigma(cv: float) -> float:

@@ -5,13 +5,13 @@ from math import ceil
 
 import numpy as np
 
-from leadline.core.arrays import Floats
+from leadline.core.arrays import Floats, Reals
 from leadline.kernels.projection.layout import SUMS, WIDTH, Noise, Starts, Tallies
 from leadline.kernels.projection.trials import project
 from leadline.population.operating_models import OperatingModels
 from leadline.studies.assessment.projection.design import STEPS_EFFORT, Projection
 from leadline.studies.assessment.projection.inputs import Inputs
-from leadline.studies.assessment.projection.noise import Draws, Reals
+from leadline.studies.assessment.projection.noise import Draws
 from leadline.studies.assessment.projection.watching import WatchedIndex
 
 _DRAWS_PER_CALL = 2**17

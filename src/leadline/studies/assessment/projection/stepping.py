@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from leadline.core.arrays import Arrays, aligned_zeros
+from leadline.core.arrays import Arrays, Reals, aligned_zeros
 from leadline.kernels.draws import truncated_lognormal
 from leadline.kernels.projection import layout
 from leadline.kernels.projection.steps_layout import (
@@ -26,7 +26,7 @@ from leadline.kernels.year import NATURAL_MORTALITY
 from leadline.population.calendar import Calendar
 from leadline.population.recruitment import Curve, Recruitment
 from leadline.population.variation import Factor, over_years
-from leadline.studies.assessment.projection.noise import Draws, Reals
+from leadline.studies.assessment.projection.noise import Draws
 
 if TYPE_CHECKING:
     from leadline.studies.assessment.projection.inputs import Inputs

@@ -9,6 +9,7 @@ import pandas as pd
 
 from leadline.core.arrays import Arrays, Floats
 from leadline.core.errors import suggestion
+from leadline.core.formatting import listing, percent
 from leadline.core.identity import digest, model_version
 from leadline.core.sections import WrongKey
 from leadline.population.operating_models import OperatingModels
@@ -85,9 +86,8 @@ class ImportedSource:
 
     def units(self, held: Holdings) -> tuple[ModelUnits, ModelUnits]:
         best = self._units(self.best, "best", 1)
-        return best, self._units(
-            self.sample, "sample", self.replicates
-        ) if self.replicates else best
+        sample = self._units(self.sample, "sample", self.replicates) if self.replicates else best
+        return best, sample
 
     def summarise(self, best: ModelUnits, replicates: ModelUnits, read: Read) -> SourceSummary:
         central, sample = (
@@ -121,6 +121,11 @@ class ImportedSource:
             cause = f"there is no such fleet. {suggestion(name, fleets)}"
             raise self.scenario.error(f"source.shares.{name}", cause)
         return normalised_shares(self.scenario, "source.shares", [stated.get(f, 0) for f in fleets])
+
+    def shares_in_words(self) -> str:
+        fleets = zip(self.stock.gears.names, self.shares, strict=True)
+        shares = [f"{fleet} {percent(share)}" for fleet, share in fleets]
+        return f"A strategy's catch is split: {listing(shares, 12)}."
 
     def how_many(self, held: int, noun: str) -> int:
         """The replicates of a source that has so many of its own: by default all."""

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from leadline.core.formatting import counted, listing, percent
+from leadline.core.formatting import counted, listing
 from leadline.core.identity import digest
 from leadline.results.finished import Finding, findings_of
 from leadline.studies.assessment.fishery import Fishery
@@ -63,7 +63,7 @@ class AgeproSource(ImportedSource):
             )
 
     def notes(self) -> list[str]:
-        given, fleets = self.given, self.stock.gears.names
+        given = self.given
         models = listing([str(number) for number in given.model_numbers])
         notes = [
             f"{self.keys.files[0]}: AGEPRO input for {given.years[0]} to {given.years[-1]}, with "
@@ -72,8 +72,7 @@ class AgeproSource(ImportedSource):
         ]
         rules = {each.rule for each in self.scenario.settings.strategies.values()}
         if given.fleets > 1 and rules - {"as_imported"}:
-            shares = [f"{f} {percent(s)}" for f, s in zip(fleets, self.shares, strict=True)]
-            notes.append(f"A strategy's catch is split: {listing(shares, 12)}.")
+            notes.append(self.shares_in_words())
         return notes
 
     def warnings(self) -> list[Finding]:

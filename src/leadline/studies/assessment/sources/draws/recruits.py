@@ -1,13 +1,18 @@
 """Reading each draw's recruitment, and the curves that the kernel takes as a table."""
 
 from dataclasses import dataclass, field
-from math import exp, inf, log
+from math import inf, log
 
 import numpy as np
 
 from leadline.core.arrays import Arrays, Floats, Ints
 from leadline.core.errors import InputError
-from leadline.population.recruitment import FLAT, PROPORTIONAL, RICKER, SHEPHERD, Curve
+from leadline.population.recruitment import (
+    PROPORTIONAL,
+    Curve,
+    beverton_holt,
+    ricker,
+)
 from leadline.studies.assessment.keys.source import DrawnRecruitment
 from leadline.studies.assessment.keys.study import AssessmentScenario
 from leadline.studies.assessment.sources.draws.rows import arranged, once
@@ -89,11 +94,5 @@ def curve_of(name: str, r0: float, shape: float, unfished: float) -> Curve:
     if name == "hockey_stick":
         return Curve(PROPORTIONAL, r0 / (1000 * shape), ceiling=1000 * shape)
     if name == "ricker":
-        depth = log(5 * shape) / 0.8
-        return Curve(RICKER, r0 / unfished * exp(depth), unfished, depth=depth)
-    if shape >= 1:
-        return Curve(FLAT, r0)
-    if shape <= 0.2:
-        return Curve(PROPORTIONAL, r0 / unfished)
-    half = unfished * (1 - shape) / (5 * shape - 1)
-    return Curve(SHEPHERD, 4 * shape * r0 / ((1 - shape) * unfished), half)
+        return ricker(log(5 * shape) / 0.8, unfished, r0)
+    return beverton_holt(shape, unfished, r0)

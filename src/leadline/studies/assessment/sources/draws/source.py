@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from leadline.core.arrays import Arrays, Floats
-from leadline.core.formatting import counted, listing, number, percent
+from leadline.core.formatting import counted, number, percent
 from leadline.core.identity import digest
 from leadline.results.finished import Finding, findings_of
 from leadline.studies.assessment.fishery import RECENT_YEARS
@@ -149,8 +149,7 @@ class DrawsSource(ImportedSource):
             fishing = "the last year's fishing" if self.fishery.is_known else "no fishing"
             notes.append(f"The status in {at_age.year} is that with {fishing} before spawning.")
         if len(last_t) > 1:
-            shares = [f"{f} {percent(s)}" for f, s in zip(at_age.fleets, self.shares, strict=True)]
-            notes.append(f"A strategy's catch is split: {listing(shares, 12)}.")
+            notes.append(self.shares_in_words())
         return notes
 
     def warnings(self) -> list[Finding]:

@@ -1,6 +1,6 @@
 """A Stock Synthesis report as a stock. Its thousands become fish."""
 
-from math import exp, inf, log
+from math import inf, log
 
 import numpy as np
 
@@ -8,12 +8,11 @@ from leadline.core.arrays import Floats
 from leadline.population.calendar import Calendar
 from leadline.population.recruitment import (
     FLAT,
-    PROPORTIONAL,
-    RICKER,
     RICKER_POWER,
-    SHEPHERD,
     Curve,
     Recruitment,
+    beverton_holt,
+    ricker,
 )
 from leadline.population.stock import Gears, Stock
 from leadline.studies.assessment.fishery import RECENT_YEARS
@@ -107,29 +106,31 @@ def step_rates(report: Report, rates: Floats) -> Floats:
 
 def curve_of(report: Report) -> Curve:
     h, c, s0, r0 = report.steepness, report.shape, report.s0, report.r0 * THOUSAND
-    if report.curve in (_RICKER, _SURVIVORSHIP):
-        depth, power = (h, 1.0) if report.curve == _RICKER else (h * log(s0 / report.r0), c)
-        return Curve(RICKER, r0 / s0 * exp(depth), s0, power, depth)
+    if report.curve == _RICKER:
+        return ricker(h, s0, r0)
+    if report.curve == _SURVIVORSHIP:
+        return ricker(h * log(s0 / report.r0), s0, r0, c)
     if report.curve == _RICKER_POWER:
         return Curve(RICKER_POWER, r0 / s0, s0, c, log(5 * h) / 0.8**c, ceiling=s0)
-    ceiling = s0 if report.curve == _FLAT_TOP else inf
-    if report.curve == _CONSTANT or h >= 1:
+    if report.curve == _CONSTANT:
         return Curve(FLAT, r0)
-    if h <= 0.2:
-        return Curve(PROPORTIONAL, r0 / s0, ceiling=ceiling)
-    return Curve(SHEPHERD, 4 * h * r0 / ((1 - h) * s0), s0 * (1 - h) / (5 * h - 1), ceiling=ceiling)
+    return beverton_holt(h, s0, r0, ceiling=s0 if report.curve == _FLAT_TOP else inf)
+
+
+def recruitment_level(report: Report) -> Floats:
+    """[forecast year] what multiplies the curve. No bias adjustment: our noise has a mean of 1."""
+    realised = report.recruits[len(report.years) :]
+    return np.asarray(report.with_regime / report.expected * realised / report.bias_adjusted)
 
 
 def _recruitment(report: Report) -> Recruitment:
-    """Its level leaves out bias adjustment, since Leadline's noise has a mean of 1."""
-    realised = report.recruits[len(report.years) :]
     ages, seasons = report.entries.T
     return Recruitment(
         curves=np.array([curve_of(report)], np.float64),
         multipliers=(),
         model=np.zeros(1, np.int64),
         chances=np.ones((1, 1)),
-        level=report.with_regime / report.expected * realised / report.bias_adjusted,
+        level=recruitment_level(report),
         unfished=np.array([report.s0, report.r0 * THOUSAND]),
         entries=np.column_stack([np.arange(report.morphs) * report.ages + ages, seasons, ages]),
         shares=report.entry_shares,

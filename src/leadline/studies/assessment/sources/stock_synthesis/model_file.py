@@ -10,7 +10,7 @@ from leadline.core.arrays import Floats
 from leadline.core.formatting import counted, number, year_runs
 from leadline.results.finished import ADVICE, MSY, STATUS
 from leadline.results.tidy import tidy
-from leadline.studies.assessment.sources.stock_synthesis.build import build_stock, step_rates
+from leadline.studies.assessment.sources.stock_synthesis.build import recruitment_level, step_rates
 from leadline.studies.assessment.sources.stock_synthesis.drawing import Spread, implied_correlation
 from leadline.studies.assessment.sources.stock_synthesis.reading import (
     read_correlation,
@@ -22,8 +22,8 @@ from leadline.tables import Tables
 CHANGED_BIOLOGY, NARROW_SPREAD, OTHER_MSY = 0.02, 0.7, 0.02
 _COVARIANCES, _MOST_MB = ("covar.sso", "covar.sso.gz"), 1000
 
-Warning = tuple[str, tuple[str, ...]]
-"""With what it undermines."""
+Caveat = tuple[str, tuple[str, ...]]
+"""A warning, with what it undermines."""
 
 
 def open_report(tables: Tables, file: str) -> Report:
@@ -37,7 +37,7 @@ class ModelFile:
 
         self.file, self.report = file, open_report(tables, file)
         self.replay, self.spread = Replay.of(file, self.report), None
-        self.knows_correlation = True
+        self.level, self.knows_correlation = recruitment_level(self.report), True
         if is_drawn and self.report.cv_spawning[0]:
             correlation = self._correlation(tables)
             self.knows_correlation = correlation is not None
@@ -53,13 +53,6 @@ class ModelFile:
                     stated = read_correlation(*found, "SSB_Virgin", today)
                     return implied if stated is None else stated
         return implied
-
-    @cached_property
-    def level(self) -> Floats:
-        """[forecast year] what multiplies the curve."""
-        recruitment = build_stock(self.report).recruitment
-        assert recruitment is not None
-        return recruitment.level
 
     @property
     def has_a_level(self) -> bool:
@@ -91,13 +84,13 @@ class ModelFile:
             f"{number(level[-1])} from {years[start]} on{before}. MSY leaves that out."
         )
 
-    def warnings(self) -> Iterator[Warning]:
+    def warnings(self) -> Iterator[Caveat]:
         report, replay = self.report, self.replay
         if abs(replay.unfished_ratio - 1) > CHANGED_BIOLOGY:
             text = (
                 f"Biology has changed in {self.file}: an unfished recruit now spawns "
                 f"{number(replay.unfished_ratio, 2)} times what it did. The unfished stock of the "
-                "file is no longer where the stock would settle without fishing."
+                "file is not where the stock would settle without fishing."
             )
             yield text, (STATUS, MSY, ADVICE)
         if not self.knows_correlation:
